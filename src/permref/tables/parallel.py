@@ -1,13 +1,12 @@
 """Independent pieces of work on every core, with their results in the order given."""
 
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 from permref.report import Progress
+from permref.supervisor import end_with
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -50,21 +49,8 @@ def map_rows(
 
 def _work_for(parent: int, task: Callable[[], Outcome]) -> Outcome:
     if parent != os.getpid():
-        _end_with(parent)
+        end_with(parent)
     return task()
-
-
-@cache
-def _end_with(parent: int) -> None:
-    """Otherwise a worker whose parent was killed would wait minutes for its next task."""
-    import psutil
-
-    def watch() -> None:
-        with suppress(psutil.NoSuchProcess):
-            psutil.Process(parent).wait()
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:

@@ -6,10 +6,10 @@ import time
 from collections.abc import Sequence
 
 from permref.report import Finding
+from permref.supervisor import OVER_THE_CAP
 from permref.targets.answers import Answer
 from permref.targets.process import ERROR_NAP, Child
 from permref.targets.runner import Runner
-from permref.targets.standalone.supervisor import OVER_THE_CAP
 
 # The last words of Python, R, C, C++, Rust, Node and our supervisor when memory is denied.
 _SHORT_OF_MEMORY = re.compile(

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
+from permref.supervisor import has_kernel_cap
 from permref.targets.answers import ANSWERED, NOT_ENFORCED, Answer, Question
 from permref.targets.encoding import ARRAYS
 from permref.targets.runner import Runner
 from permref.targets.standalone.python_worker import call
-from permref.targets.standalone.supervisor import has_kernel_cap
 
 # Some systems refuse a longer one.
 _LONGEST_ALARM = 1e8

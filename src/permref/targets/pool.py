@@ -2,7 +2,6 @@
 
 import math
 import os
-import threading
 import time
 import uuid
 from collections import deque
@@ -12,16 +11,14 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-import psutil
-
 from permref.inputs import InputError
+from permref.supervisor import end_with
 from permref.targets import lending
 from permref.targets.answers import SKIPPED, Answer, Question
 from permref.targets.cluster import on_cluster
 from permref.targets.lending import Lender, Task, Workers
 from permref.targets.process import ONE_THREAD
 from permref.targets.runner import Runner
-from permref.targets.standalone.supervisor import end_descendants, wait_for_end
 from permref.targets.target import Target
 
 _STRIKES_IN_A_ROW = 3
@@ -106,7 +103,7 @@ def _processes(target: Target, jobs: int) -> Iterator[Workers]:
 
     run = partial(lending.run_packed, uuid.uuid4().hex, lending.pack(target))
     executor = ProcessPoolExecutor(
-        jobs, initializer=_end_with, initargs=(os.getpid(),), env=ONE_THREAD | os.environ
+        jobs, initializer=end_with, initargs=(os.getpid(),), env=ONE_THREAD | os.environ
     )
 
     def submit(task: Task) -> Any:
@@ -125,14 +122,3 @@ def _processes(target: Target, jobs: int) -> Iterator[Workers]:
         ) from None
     finally:
         executor.shutdown(kill_workers=True)
-
-
-def _end_with(pid: int) -> None:
-    """Make this worker end, with all that it started, if the harness is killed."""
-
-    def watch() -> None:
-        wait_for_end(pid)
-        end_descendants(psutil.Process())
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -18,7 +18,7 @@ from typing import IO
 
 import psutil
 
-from permref.targets.standalone import supervisor
+from permref import supervisor
 
 STANDALONE = Path(__file__).parent / "standalone"
 # Idle threads in numerical libraries would eat the memory cap and fight with --jobs.

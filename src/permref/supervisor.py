@@ -2,6 +2,8 @@
 
 Usage: supervisor.py PSUTIL_FOLDER HARNESS_PID MEMORY_BYTES SCRATCH_FOLDER COMMAND...
 
+It runs as a script, and so imports nothing from permref.
+
 Watching with psutil works everywhere. Linux can do better: it refuses an allocation past the cap,
 and hands us any descendant that loses its parent.
 """
@@ -15,6 +17,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 OVER_THE_CAP = "permref ended it for using more than the memory cap"
@@ -56,7 +59,20 @@ def end_descendants(process: Any) -> list[Any]:
     return [member for member in family if _kill(member)]
 
 
-def wait_for_end(pid: int, meanwhile: Callable[[], object] = lambda: None) -> None:
+@cache
+def end_with(harness: int) -> None:
+    """Make a pool's worker end, with all that it started, if the harness is killed."""
+    import psutil
+
+    def watch() -> None:
+        _wait_for_end(harness)
+        end_descendants(psutil.Process())
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _wait_for_end(pid: int, meanwhile: Callable[[], object] = lambda: None) -> None:
     import psutil
 
     with suppress(psutil.NoSuchProcess):
@@ -99,7 +115,7 @@ def _supervise(target: "subprocess.Popen[bytes]", harness: int, memory: int | No
             target.kill()
 
     def watch() -> None:
-        wait_for_end(harness, look)
+        _wait_for_end(harness, look)
         target.kill()
 
     threading.Thread(target=watch, daemon=True).start()
