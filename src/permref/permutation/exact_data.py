@@ -86,13 +86,22 @@ def _on_grid(integers: list[int]) -> list[int] | None:
         return None
     noise = Fraction(_NOISE_IN_ULPS * max(map(abs, integers)), span << 52)
     most_steps, steps = math.isqrt(int(Fraction(_CHANCE_OF_FALSE_GRID) / noise)), 1
-    places = {}
-    for value in set(integers):
-        place = Fraction(value - least, span)
-        places[value] = place.limit_denominator(max(most_steps, 1))
-        steps = math.lcm(steps, places[value].denominator)
-        if abs(place - places[value]) > noise or steps > most_steps:
-            return None
-    if len(set(places.values())) < len(places):
+    if not most_steps:
         return None
-    return [int(places[value] * steps) for value in integers]
+    offsets = {value - least for value in integers}
+
+    def nearest_step(offset: int) -> int:
+        return (2 * offset * steps + span) // (2 * span)
+
+    for offset in offsets:
+        # Most values lie on the grid that the first few have shown.
+        gap = abs(offset * steps - nearest_step(offset) * span)
+        if gap * noise.denominator > noise.numerator * span * steps:
+            place = Fraction(offset, span)
+            simplest = place.limit_denominator(most_steps)
+            steps = math.lcm(steps, simplest.denominator)
+            if abs(place - simplest) > noise or steps > most_steps:
+                return None
+    if len(set(map(nearest_step, offsets))) < len(offsets):
+        return None
+    return [nearest_step(value - least) for value in integers]
