@@ -117,6 +117,27 @@ def test_too_few_answers_never_pass():
     assert check(lambda *_: "0.5").verdict == "inconclusive"
 
 
+def test_slow_totals_do_not_hide_a_fault_at_the_largest(monkeypatch):
+    clock = [0.0]
+
+    def bound(b, m, total):
+        clock[0] += 100 * (10**6 < total < 10**12)
+        return (b + 1) / (m + 1) if total < 2**63 else math.nan
+
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    assert codes(check(bound, formula="upper_bound")) == {"nan_p"}
+
+
+def test_a_pass_says_which_totals_it_never_reached():
+    def bound(b, m, total):
+        assert total <= 10**12
+        return (b + 1) / (m + 1)
+
+    report = check(bound, formula="upper_bound")
+    assert report.verdict == "pass"
+    assert report.summary.endswith(f"among them all with a total above {10**12}.")
+
+
 def test_search_finds_and_shrinks_what_the_tables_miss():
     def faulty(b, m, total):
         return right(b, m, total) * (1.001 if 200 < m < 500 and total > 40 else 1)

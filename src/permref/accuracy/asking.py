@@ -12,8 +12,12 @@ from permref.report import Progress
 from permref.targets.answers import ANSWERED, SKIPPED, Answer
 from permref.targets.runner import Runner
 
-_BATCH = 256
+_LARGEST_BATCH = 256
+# A batch that is cut short costs the target a restart, so each takes a small part of the time left.
+_BATCHES_AHEAD = 16
 _STRIKES = 3
+# Overflow shows only at the largest totals. They get this share of the time, whatever came before.
+_KEPT_FOR_LARGEST = 0.1
 
 Trait = tuple[str, int]
 
@@ -60,23 +64,32 @@ def ask_all(
     for truth in random.Random(0).sample(list(truths), len(truths)):
         decades[family.traits(truth.case)["total"]].append(truth)
     answers: dict[CheckedCase, Answer] = {}
-    hopes, waiting = _Hopes(family), len(truths)
+    hopes, waiting, pace = _Hopes(family), len(truths), 0.0
     runner.ask([])
     end = time.monotonic() + seconds
     for _, pending in sorted(decades.items()):
+        if len(pending) == waiting:
+            runner.ask([])
+            end, pace = max(end, time.monotonic() + _KEPT_FOR_LARGEST * seconds), 0.0
         until = time.monotonic() + (end - time.monotonic()) * min(1, 2 * len(pending) / waiting)
         waiting -= len(pending)
         while pending := [t for t in pending if t.case not in answers and hopes.remain_for(t.case)]:
             progress(
                 f"Asking {runner.target.name}", len(truths) - waiting - len(pending), len(truths)
             )
-            if time.monotonic() > until:
+            if (started := time.monotonic()) > until:
                 break
-            cases = [truth.case for truth in pending[:_BATCH]]
+            cases = [truth.case for truth in pending[: _batch_size(until - started, pace)]]
             given = runner.ask([case.question for case in cases], until)
+            pace = (time.monotonic() - started) / len(given)
             for case, answer in zip(cases, given, strict=False):
                 answers[case] = answer
                 hopes.record(case, answer)
             # Time lost to a hang is not taken from the decade's other cases.
             until = min(end, until + runner.target.time_limit * given[-1].costly)
     return [answers.get(truth.case, Answer(SKIPPED)) for truth in truths]
+
+
+def _batch_size(seconds_left: float, pace: float) -> int:
+    fitting = seconds_left / (_BATCHES_AHEAD * pace) if pace else _LARGEST_BATCH
+    return max(1, min(_LARGEST_BATCH, int(fitting)))

@@ -9,6 +9,7 @@ from permref.accuracy.family import Family
 from permref.accuracy.judgement import SUBTRACTED
 from permref.accuracy.run import Run
 from permref.accuracy.truths import CheckedCase
+from permref.inputs import brief
 from permref.report import Report
 from permref.targets.answers import UNREPRESENTABLE
 
@@ -21,8 +22,8 @@ def conclude(run: Run, subject: str, settings: dict[str, Any], baseline: Baselin
     asked = {result.truth.case for result in results if result.outcome != UNREPRESENTABLE}
     shortage = _shortage(answered, asked, family)
     text = _agreement(run, len(answered), shortage is None)
-    if missing := len(asked - answered):
-        text += f" {missing:,} cases went unanswered."
+    if asked - answered:
+        text += f" {_unanswered(answered, asked)}"
     if baseline is not None:
         found = list(against_baseline(found, results, baseline, run.reproduce))
         worse = any(finding.code == findings.REGRESSION.code for finding in found)
@@ -56,6 +57,15 @@ def _agreement(run: Run, answered: int, enough: bool) -> str:
     subtracted = sum(result.outcome == SUBTRACTED for result in run.results)
     but = f", but {subtracted:,} of them only if x - y is taken in doubles" if subtracted else ""
     return f"All {answered:,} answers agree with {against}{but}."
+
+
+def _unanswered(answered: set[CheckedCase], asked: set[CheckedCase]) -> str:
+    """A verdict says nothing of totals that the target never reached."""
+    text = f"{len(asked - answered):,} cases went unanswered"
+    reached, largest = (max((one.total for one in some), default=0) for some in (answered, asked))
+    if 0 < reached < largest:
+        return f"{text}, among them all with a total above {brief(reached)}."
+    return f"{text}."
 
 
 def _shortage(
