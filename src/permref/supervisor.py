@@ -25,6 +25,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 _PR_SET_CHILD_SUBREAPER = 36
 
 
+@cache
 def has_kernel_cap() -> bool:
     """macOS accepts a limit on memory too, and then ignores it."""
     with suppress(ImportError):

@@ -108,6 +108,9 @@ def _highest_rates(rates: HighestRates) -> Figure:
 
 def _rejections(curve: RejectionCurve) -> Figure:
     figure, axes = _axes(3.5, 2.9, "alpha", curve.measure)
+    # A page has a dozen of these, all alike, and fitting the margins would draw each twice.
+    figure.set_layout_engine(None)
+    axes.set_position((0.16, 0.16, 0.82, 0.82))
     alphas = np.sqrt(curve.alphas)
     low, high = np.sqrt(curve.intervals).T
     axes.fill_between(alphas, low, high, color="0.82", linewidth=0)

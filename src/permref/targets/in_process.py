@@ -20,6 +20,7 @@ from permref.targets.standalone.python_worker import call
 
 # Some systems refuse a longer one.
 _LONGEST_ALARM = 1e8
+_OWN_MEMORY = Path("/proc/self/statm")
 
 
 class _TimeIsUp(BaseException):
@@ -97,7 +98,7 @@ def _memory_cap(megabytes: float) -> Iterator[bool]:
     import resource
 
     earlier = resource.getrlimit(resource.RLIMIT_DATA)
-    in_use = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+    in_use = int(_OWN_MEMORY.read_bytes().split()[5]) * resource.getpagesize()
     caps = [in_use + int(megabytes * 2**20), *(cap for cap in earlier if cap > 0)]
     resource.setrlimit(resource.RLIMIT_DATA, (min(caps), earlier[1]))
     try:

@@ -4,6 +4,7 @@ import textwrap
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from random import Random
 from typing import Any
 
@@ -90,14 +91,7 @@ class DataFamily(Family[DataCase]):
         return case_for(data, self._statistic, self._tail, self._zeros)
 
     def _stored(self) -> Iterator[Truth]:
-        wanted = {"design": self._design, "statistic": self._statistic, **sides_of(self._tail)}
-        truths = [
-            _truth(DATA.case_of(row), row["exact"])
-            for row in rows_with(DATA)
-            if wanted.items() <= row.items() and row["zeros"] in ("", self._zeros)
-        ]
-        # A report shows the first case of each fault, so the easiest to read come first.
-        yield from sorted(truths, key=lambda truth: len(str(truth.case.question)))
+        return iter(_tabulated(self._design, self._statistic, self._tail, self._zeros))
 
     def truth(self, case: DataCase) -> Truth:
         return _truth(case, rational_text(exact_value(case), DIGITS))
@@ -189,6 +183,18 @@ class DataFamily(Family[DataCase]):
 
     def cell_keys(self, row: int, column: int) -> dict[str, Any]:
         return {"log10_p": -_TAIL_DECADES[row], "observations": _OBSERVATIONS[column]}
+
+
+@cache
+def _tabulated(design: str, statistic: str, tail: str, zeros: str) -> list[Truth]:
+    wanted = {"design": design, "statistic": statistic, **sides_of(tail)}
+    truths = [
+        _truth(DATA.case_of(row), row["exact"])
+        for row in rows_with(DATA)
+        if wanted.items() <= row.items() and row["zeros"] in ("", zeros)
+    ]
+    # A report shows the first case of each fault, so the easiest to read come first.
+    return sorted(truths, key=lambda truth: len(str(truth.case.question)))
 
 
 def _truth(case: DataCase, value: str) -> Truth:

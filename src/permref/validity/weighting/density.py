@@ -40,23 +40,22 @@ class Density(NamedTuple):
 
 def fitted(threshold: float, earlier: Bets | None) -> Density:
     """The variance is least when the density is as the root of the chance of rejection."""
-    edges, chances, score = _models(threshold)
+    edges, log_hit, log_miss, score = _models(threshold)
     if earlier is not None:
-        misses = earlier.calls - earlier.hits
-        score = score + np.log(chances) @ earlier.hits + np.log1p(-chances) @ misses
+        score = score + log_hit @ earlier.hits + log_miss @ (earlier.calls - earlier.hits)
     widths = np.diff(edges)
-    best = widths * np.sqrt(chances[np.argmax(score)])
+    best = widths * np.exp(log_hit[np.argmax(score)] / 2)
     kept_back = _SPREAD_EVENLY * widths + _SPREAD_BY_RANGE / len(widths)
     return Density(edges, kept_back + (1 - kept_back.sum()) * best / best.sum())
 
 
 @cache
-def _models(threshold: float) -> tuple[Floats, Floats, Floats]:
-    """The edges, each model's chance of rejection in each range, and its log prior."""
+def _models(threshold: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """The edges; each model's log chance in each range of rejecting, and of not; its log prior."""
     edges = np.r_[threshold * _EDGES[threshold * _EDGES < 0.9], 1]
     beyond = ndtri(threshold) - ndtri((edges[:-1] + edges[1:]) / 2)
     offset, blur, height = np.array(list(product(_OFFSETS, _BLURS, _HEIGHTS))).T[:, :, None]
     # No model is sure of anything, so that one odd answer cannot decide the fit.
     chances = np.clip(height * ndtr((beyond - offset) / blur), 1e-12, 0.999)
     prior = -((offset / _USUAL_OFFSET) ** 2 + np.log(blur / _USUAL_BLUR) ** 2) / 2 + np.log(height)
-    return edges, chances, prior.ravel()
+    return edges, np.log(chances), np.log1p(-chances), prior.ravel()
