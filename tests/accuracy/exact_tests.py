@@ -15,11 +15,15 @@ Null = namedtuple("Null", "sums chances observed")
 
 def whole(x, y):
     """The decimals as whole numbers from 0, with no common factor."""
-    values = [Fraction(str(value)) for value in (*x, *y)]
-    least = min(values)
-    values = [int((value - least) * 1000) for value in values]
-    values = np.array(values) // math.gcd(*values)
+    values = np.array([_thousandths(value) for value in (*x, *y)])
+    values -= values.min()
+    values //= math.gcd(*values)
     return values[: len(x)], values[len(x) :]
+
+
+@cache
+def _thousandths(value):
+    return int(Fraction(str(value)) * 1000)
 
 
 @cache

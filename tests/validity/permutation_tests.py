@@ -1,26 +1,38 @@
 """Valid and faulty permutation tests, written without permref."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy.special import bdtr, ndtr
+import scipy
 
 
-def shuffled(x, y, m, rng):
-    return rng.permuted(np.tile(np.r_[x, y], (m, 1)), axis=1)
+@lru_cache(30_000)
+def orders(n, m, seed):
+    """Kept, since audits with one seed put the same questions to every test."""
+    places = np.arange(n)[None].repeat(m, axis=0)
+    return np.random.default_rng(seed).permuted(places, axis=1).astype(np.min_scalar_type(n))
+
+
+def shuffled(x, y, m, seed):
+    return np.concatenate([x, y]).take(orders(len(x) + len(y), m, seed))
+
+
+def gap(first, second):
+    """The difference in means along the last axis, without the overhead of `mean`."""
+    return first.sum(axis=-1) / first.shape[-1] - second.sum(axis=-1) / second.shape[-1]
 
 
 def differences(x, y, m, seed, shuffle=shuffled):
     """The observed difference in means, and m permuted ones."""
-    rows = shuffle(x, y, m, np.random.default_rng(seed))
-    return x.mean() - y.mean(), rows[:, : len(x)].mean(axis=1) - rows[:, len(x) :].mean(axis=1)
+    rows = shuffle(x, y, m, seed)
+    return gap(x, y), gap(rows[:, : len(x)], rows[:, len(x) :])
 
 
 def count(x, y, m, seed, shuffle=shuffled):
     seen, drawn = differences(x, y, m, seed, shuffle)
-    return int((np.abs(drawn) >= abs(seen) - 1e-13 * np.abs(np.r_[x, y]).max()).sum())
+    return np.count_nonzero(abs(drawn) >= abs(seen) - 1e-13 * abs(np.concatenate([x, y])).max())
 
 
 def tails(x, y, m, seed):
@@ -54,7 +66,7 @@ def randomised(x, y, m, seed):
 
 
 def spread_ratio(x, y, m, seed):
-    rows = np.vstack([np.r_[x, y], shuffled(x, y, m, np.random.default_rng(seed))])
+    rows = np.vstack([np.concatenate([x, y]), shuffled(x, y, m, seed)])
     ratio = np.abs(rows[:, : len(x)]).mean(axis=1) / (1e-3 + np.abs(rows[:, len(x) :]).mean(axis=1))
     return (ratio >= ratio[0]).mean()
 
@@ -79,7 +91,7 @@ def sign_flips(x, y, m, seed, add=1):
 
 def k_groups(values, groups, m, seed, compare=np.greater_equal):
     members = groups[:, None] == np.unique(groups)
-    rows = np.vstack([values, shuffled(values, [], m, np.random.default_rng(seed))])
+    rows = np.vstack([values, shuffled(values, [], m, seed)])
     between = ((rows @ members) ** 2 / members.sum(axis=0)).sum(axis=1)
     return (compare(between[1:], between[0]).sum() + 1) / (m + 1)
 
@@ -97,12 +109,12 @@ def equation_1(x, y, m, seed):
     total = math.comb(len(x) + len(y), len(x)) // (1 + (len(x) == len(y)))
     if total > 300:
         return plus_one(x, y, m, seed)
-    return bdtr(count(x, y, m, seed), m, np.arange(1, total + 1) / total).mean()
+    return scipy.special.bdtr(count(x, y, m, seed), m, np.arange(1, total + 1) / total).mean()
 
 
 def rank_sum(x, y, m, seed, test=plus_one):
-    pooled = np.r_[x, y]
-    ranks = (pooled[:, None] > pooled).sum(axis=1) + (pooled[:, None] == pooled).sum(axis=1) / 2
+    pooled = np.concatenate([x, y])
+    ranks = sum(np.sort(pooled).searchsorted(pooled, side) for side in ("left", "right")) / 2
     return test(ranks[: len(x)], ranks[len(x) :], m, seed)
 
 
@@ -157,8 +169,9 @@ def overflowing(x, y, m, seed):
     return plus_one(x, y, m, seed) if total > 0 and len(x) < 100 else 1 / (m + 1)
 
 
-def within_groups(x, y, m, rng):
+def within_groups(x, y, m, seed):
     """A bootstrap of each group around the pooled mean."""
+    rng = np.random.default_rng(seed)
     return np.hstack([rng.choice(g - g.mean(), (m, len(g))) for g in (x, y)])
 
 
@@ -168,7 +181,8 @@ def never_observed(x, y, m, seed):
     return ((others >= abs(seen)).sum() + 1) / (len(others) + 1) if len(others) else 1
 
 
-def naive_swaps(x, y, m, rng):
+def naive_swaps(x, y, m, seed):
+    rng = np.random.default_rng(seed)
     rows, each = np.tile(np.r_[x, y], (m, 1)), np.arange(m)
     for i in range(min(rows.shape[1], 30)):
         j = rng.integers(rows.shape[1], size=m)
@@ -187,7 +201,9 @@ def first_draw_as_observed(x, y, m, seed):
 
 def fitted_normal(x, y, m, seed):
     seen, drawn = differences(x, y, m, seed)
-    return 2 * (1 - ndtr(abs(seen - drawn.mean()) / drawn.std())) if drawn.std() else 1
+    return (
+        2 * (1 - scipy.special.ndtr(abs(seen - drawn.mean()) / drawn.std())) if drawn.std() else 1
+    )
 
 
 def signed_tail(x, y, m, seed):

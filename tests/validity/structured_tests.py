@@ -7,13 +7,15 @@ piece of code serves one outcome and many.
 import numpy as np
 from scipy import stats
 
+from tests.validity import permutation_tests
+
 
 def orders(n, m, seed, within=None):
     """The observed order of the rows, then m random ones that stay within their blocks."""
-    within = np.zeros(n) if within is None else within
-    keys = np.random.default_rng(seed).random((m, n)) + within
-    drawn = np.argsort(keys, axis=1)[:, np.argsort(np.argsort(within, kind="stable"))]
-    return np.vstack([np.arange(n), drawn])
+    drawn = permutation_tests.orders(n, m, seed).astype(int)
+    if within is not None:
+        drawn = (drawn + n * within).argsort()[:, within.argsort(kind="stable").argsort()]
+    return np.concatenate([np.arange(n)[None], drawn])
 
 
 def columns(x):
@@ -23,7 +25,7 @@ def columns(x):
 def share_as_large(statistics, among=None):
     """For each outcome, the share of `among` (or of its own statistics) as large as the first."""
     among = statistics if among is None else among[:, None]
-    return (among >= statistics[0] - 1e-11 * np.abs(statistics).max(axis=0)).mean(axis=0)
+    return (among >= statistics[0] - 1e-11 * abs(statistics).max(axis=0)).sum(axis=0) / len(among)
 
 
 def two_sided(statistic):

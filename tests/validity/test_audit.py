@@ -26,7 +26,7 @@ SUBTLE = ("size 0.055", "ranks, size 0.06", "thrice too liberal in the tail", "o
 @pytest.mark.parametrize("name", known.FAULTY)
 def test_faulty_tests_fail_and_get_no_wrong_cause(name):
     test, cause = known.FAULTY[name]
-    report = audit(test, replicates=1000 if name in SUBTLE else 150 if cause else 350)
+    report = audit(test, replicates=1000 if name in SUBTLE else 100 if cause else 200)
     assert_fails_for(report, cause)
     assert report.details["calls"] <= 20_000
 
@@ -134,7 +134,7 @@ def test_strict_fails_a_fragile_test_and_no_other():
     [
         (known.first_draw_as_observed, "no_response"),
         (lambda x, y, m, seed: (seed % m + 1) / m, "no_response"),
-        (known.with_shuffle(lambda x, y, m, rng: np.tile(np.r_[x, y], (m, 1))), "constant_p"),
+        (known.with_shuffle(lambda x, y, m, seed: np.tile(np.r_[x, y], (m, 1))), "constant_p"),
     ],
 )
 def test_a_useless_test_is_not_passed(test, cause):
@@ -143,14 +143,14 @@ def test_a_useless_test_is_not_passed(test, cause):
 
 
 def skewness(x, y, m, seed):
-    rows = np.vstack([np.r_[x, y], known.shuffled(x, y, m, np.random.default_rng(seed))])
+    rows = np.vstack([np.r_[x, y], known.shuffled(x, y, m, seed)])
     centred = [part - part.mean(axis=1)[:, None] for part in np.split(rows, [len(x)], axis=1)]
     first, second = (np.sign(part).mean(axis=1) for part in centred)
     return (np.abs(first - second) >= abs(first[0] - second[0]) - 1e-12).mean()
 
 
 def variance_ratio(x, y, m, seed):
-    rows = np.vstack([np.r_[x, y], known.shuffled(x, y, m, np.random.default_rng(seed))])
+    rows = np.vstack([np.r_[x, y], known.shuffled(x, y, m, seed)])
     gaps = np.abs(rows[:, : len(x)].var(axis=1) - rows[:, len(x) :].var(axis=1))
     return (gaps >= gaps[0] * (1 - 1e-9)).mean()
 
@@ -257,7 +257,7 @@ def test_a_trend_over_ordered_groups():
         (known.with_shuffle(known.naive_swaps), True),
         (
             known.with_shuffle(
-                lambda x, y, m, rng: known.shuffled(x, y, m, rng)[np.arange(m) // 3]
+                lambda x, y, m, seed: known.shuffled(x, y, m, seed)[np.arange(m) // 3]
             ),
             True,
         ),

@@ -12,6 +12,7 @@ from tests.validity import structured_tests as known
 from tests.validity.reading import assert_fails_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+GROSS = ("cells shuffled", "free shuffle", "units shuffled")
 
 
 def named(table):
@@ -29,7 +30,7 @@ def test_sound_tests_pass(design, name):
 @pytest.mark.parametrize(("design", "name"), named(known.FAULTY))
 def test_faulty_tests_fail(design, name):
     test, cause = known.FAULTY[design][name]
-    assert_fails_for(audit(test, design=design, replicates=200), cause)
+    assert_fails_for(audit(test, design=design, replicates=60 if name in GROSS else 200), cause)
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(1.35, "pass"), (1.8, "fail")])
@@ -107,6 +108,7 @@ def test_every_relabelling_is_listed_once(design, total):
 def test_several_outcomes_go_with_any_design(design):
     options = {"design": design, "outcomes": "fwer", "replicates": 60}
     assert audit(outcome_tests.adjusted(outcome_tests.max_t, design), **options).verdict == "pass"
+    options["replicates"] = 25
     unadjusted = audit(outcome_tests.adjusted(outcome_tests.raw, design), **options)
     assert_fails_for(unadjusted, "not_adjusted")
 

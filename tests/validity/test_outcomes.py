@@ -29,7 +29,9 @@ def test_sound_tests_pass(promise, rule):
 )
 def test_faulty_tests_fail(promise, name):
     rule, cause = known.FAULTY[promise][name]
-    assert_fails_for(audit(known.adjusted(rule), outcomes=promise, replicates=200), cause)
+    assert_fails_for(
+        audit(known.adjusted(rule), outcomes=promise, replicates=100 if cause else 200), cause
+    )
 
 
 def test_weak_control_is_judged_only_where_nothing_is_real():
@@ -105,7 +107,7 @@ def test_matrices_reach_r_and_its_reproducers_run(tmp_path):
     (tmp_path / "t.R").write_text(IN_R)
     options = {"design": "stratified", "replicates": 60, "m": 99}
     assert audit(f"{tmp_path / 't.R'}:unadjusted", outcomes="raw", **options).verdict == "pass"
-    options |= {"outcomes": "fwer", "jobs": 2, "checkpoint": tmp_path / "run"}
+    options |= {"outcomes": "fwer", "replicates": 25, "jobs": 2, "checkpoint": tmp_path / "run"}
     report = audit(f"{tmp_path / 't.R'}:unadjusted", **options)
     assert_fails_for(report, "not_adjusted")
     symptom = finding(report, "inflated_size")

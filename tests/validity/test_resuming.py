@@ -27,7 +27,9 @@ def alone():
 def test_cores(alone):
     assert audit(TARGET, jobs=2, **OPTIONS).to_dict() == alone.to_dict()
     assert audit(known.randomised, jobs=2, **OPTIONS).details == alone.details
-    assert audit(TARGET, replicates=120, seed=4).details["curves"] != alone.details["curves"]
+    assert (
+        audit(known.randomised, replicates=120, seed=4).details["curves"] != alone.details["curves"]
+    )
 
 
 @pytest.mark.needs_module("distributed")
