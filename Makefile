@@ -12,8 +12,10 @@ SHORT_SUITE := tests/cli tests/fast tests/files tests/render tests/result_files/
 validate: $(VENV)/.installed
 	$(BIN)/permref validate
 
+# Tests start hundreds of processes, which would each compile the source where bytecode is not kept.
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m compileall -q src
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -25,7 +27,7 @@ floors:
 	$(OLDEST_PYTHON) -m venv --clear $(FLOORS)
 	$(FLOORS)/bin/python -m pip install --quiet --no-compile --only-binary :all: --editable . \
 		$$($(FLOORS)/bin/python .ci/floors.py)
-	$(FLOORS)/bin/python -m pytest -n auto $(SHORT_SUITE)
+	$(FLOORS)/bin/python -m pytest -n auto --dist worksteal $(SHORT_SUITE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

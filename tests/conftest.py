@@ -2,13 +2,17 @@
 
 import functools
 import importlib.util
+import io
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from permref.cli.main import main
 
 settings.register_profile(
     "seeded",
@@ -18,6 +22,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Every core has a test already, so more threads would only spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @functools.cache
@@ -53,3 +60,24 @@ def run_permref():
         return subprocess.run(command, **{"capture_output": True, "text": True} | options)
 
     return run
+
+
+@pytest.fixture
+def call_permref(monkeypatch):
+    """Like `run_permref`, but in this process, which spares a second of imports."""
+
+    def call(*arguments, cwd="."):
+        monkeypatch.setattr(sys, "argv", ["permref", *map(str, arguments)])
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            chdir(cwd),
+            redirect_stdout(out),
+            redirect_stderr(err),
+            pytest.raises(SystemExit) as stop,
+        ):
+            main()
+        return subprocess.CompletedProcess(
+            sys.argv, stop.value.code, out.getvalue(), err.getvalue()
+        )
+
+    return call

@@ -5,6 +5,7 @@ import importlib
 import os
 import pkgutil
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,7 @@ NEEDS = {
     "checking.md": [pytest.mark.needs_r("statmod")],
     "regression-testing.md": [pytest.mark.needs_r, pytest.mark.needs_program("node")],
 }
+NEEDS_A_SHELL = re.compile(r"[<>|&;$*~]")
 # The packages that define each section's codes.
 CODES = {
     "check": ["accuracy"],
@@ -42,19 +44,19 @@ def blocks(page, language):
         if blocks(p, "console")
     ],
 )
-def test_commands(page, tmp_path):
+def test_commands(page, tmp_path, call_permref):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = os.environ | {"PATH": path, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = step.partition("\n")
-        run = subprocess.run(
-            command,
-            shell=True,
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            text=True,
-        )
+        program, *arguments = shlex.split(command)
+        if program == "permref" and not NEEDS_A_SHELL.search(command):
+            run = call_permref(*arguments, cwd=tmp_path)
+        else:
+            run = subprocess.run(
+                command, shell=True, cwd=tmp_path, env=env, capture_output=True, text=True
+            )
         pattern = ".*".join(map(re.escape, " ".join(expected.split()).split("...")))
         assert re.fullmatch(
             pattern.replace(r"\ .*\ ", ".*").replace(r"\ .*", ".*"), " ".join(run.stdout.split())

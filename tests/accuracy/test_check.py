@@ -172,10 +172,10 @@ def test_a_baseline_fails_only_what_got_worse(tmp_path):
             check(right, baseline=path)
 
 
-def test_questions_out_and_answers_in(tmp_path, run_permref):
+def test_questions_out_and_answers_in(tmp_path, call_permref):
     path = tmp_path / "cases.csv"
-    assert run_permref("check", "--write-cases", path, "--max-total", 100).returncode == 0
-    assert run_permref("check", "--write-cases", path).returncode == 2
+    assert call_permref("check", "--write-cases", path, "--max-total", 100).returncode == 0
+    assert call_permref("check", "--write-cases", path).returncode == 2
     assert check(path).verdict == "inconclusive"
     cases = [tuple(map(int, line.split(",")[1:4])) for line in path.read_text().splitlines()[1:]]
     for function, verdict in ((right, "pass"), (lambda b, m, n: b / m, "fail")):
@@ -208,7 +208,9 @@ def test_real_statmod():
     assert check("statmod", max_total=10_000).verdict == "pass"
 
 
-def test_the_pytest_helpers(tmp_path):
+def test_the_pytest_helpers(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+
     def run(known_failures):
         (tmp_path / "test_it.py").write_text(
             "from permref import permp\n"

@@ -223,9 +223,9 @@ def test_baselines():
         check(means(), baseline=stored, **options | GREATER)
 
 
-def test_questions_out_and_answers_in(tmp_path, run_permref):
+def test_questions_out_and_answers_in(tmp_path, call_permref):
     path, options = tmp_path / "cases.csv", ["--statistic", "rank_sum", "--alternative", "less"]
-    run = run_permref("check", "--write-cases", path, *options, "--max-total", 300)
+    run = call_permref("check", "--write-cases", path, *options, "--max-total", 300)
     assert "--alternative less" in run.stdout
     rows = [*csv.DictReader(path.read_text().splitlines()), {"x": "1 2.5 3", "y": "3 -4"}]
     for ties, verdict in ((1, "pass"), (0, "fail")):
@@ -235,7 +235,7 @@ def test_questions_out_and_answers_in(tmp_path, run_permref):
             writer = csv.DictWriter(stream, list(rows[0]), delimiter=";")
             writer.writeheader()
             writer.writerows(rows)
-        report = json.loads(run_permref("check", path, *options, "--json").stdout)
+        report = json.loads(call_permref("check", path, *options, "--json").stdout)
         jsonschema.validate(report, SCHEMA)
         assert report["verdict"] == verdict
     first, printed = report["findings"][0], []
@@ -257,7 +257,7 @@ def test_questions_out_and_answers_in(tmp_path, run_permref):
     ],
     ids=["Python", "program", "R"],
 )
-def test_every_form_of_target_with_its_pages(target, tmp_path, run_permref):
+def test_every_form_of_target_with_its_pages(target, tmp_path, call_permref):
     (tmp_path / "test.py").write_text(
         "import itertools, json, sys\n"
         "def greater(x, y):\n"
@@ -274,7 +274,7 @@ def test_every_form_of_target_with_its_pages(target, tmp_path, run_permref):
     )
     options = ["--statistic", "mean_difference", "--alternative", "greater", "--max-total", 60]
     pages = ["--junit", "out.xml", *["--html", "out.html"] * target.startswith("test.py")]
-    run = run_permref("check", target, *options, *pages, cwd=tmp_path)
+    run = call_permref("check", target, *options, *pages, cwd=tmp_path)
     assert (run.returncode, "No cause" in run.stdout) == (1, False)
     for page in pages[1::2]:
         assert "strict_inequality" in (tmp_path / page).read_text(encoding="utf-8")

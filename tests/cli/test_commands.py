@@ -19,9 +19,9 @@ def hostile(*_):
 """
 
 
-def test_value_json(run_permref):
+def test_value_json(call_permref):
     answer = json.loads(
-        run_permref("value", 1, "1e1", "--groups", "3,3", "--two-sided", "--json").stdout
+        call_permref("value", 1, "1e1", "--groups", "3,3", "--two-sided", "--json").stdout
     )
     assert (answer["b"], answer["m"], answer["total"]) == (1, 10, "10")
     truths = (
@@ -106,28 +106,29 @@ def test_show_rounds_from_the_certified_value_and_not_from_the_stored_digits(run
         "inspect .",
     ],
 )
-def test_bad_input_exits_2_with_one_short_message(run_permref, tmp_path, words):
-    run = run_permref(*words.split(), cwd=tmp_path)
+def test_bad_input_exits_2_with_one_short_message(call_permref, tmp_path, words):
+    run = call_permref(*words.split(), cwd=tmp_path)
     assert (run.returncode, run.stdout) == (2, "")
     assert run.stderr.startswith("permref: ")
     assert run.stderr.count("\n") == 1
 
 
-def test_exit_codes_and_terminal_manners(run_permref, tmp_path):
+def test_exit_codes_and_terminal_manners(call_permref, run_permref, monkeypatch, tmp_path):
+    monkeypatch.setenv("COLUMNS", "200")
     (tmp_path / "t.py").write_text(TARGETS)
     for arguments, code, verdict in (
         (["t.py:bound", "--formula", "upper_bound"], 0, "PASS"),
         (["t.py:bound"], 1, "FAIL"),
         (["t.py:hostile"], 3, "INCONCLUSIVE"),
     ):
-        run = run_permref("check", *arguments, cwd=tmp_path, env=os.environ | {"COLUMNS": "200"})
+        run = call_permref("check", *arguments, cwd=tmp_path)
         assert (run.returncode, run.stdout.split()[0]) == (code, verdict)
         assert max(map(len, run.stdout.splitlines())) <= 80
         assert "\x1b" not in run.stdout
     assert "\\x1b[31m[red]" in run.stdout
     for plain in ({}, {"NO_COLOR": "1"}):
         terminal = {"PATH": os.environ["PATH"], "FORCE_COLOR": "1", "TERM": "xterm", **plain}
-        shown = run_permref("check", "t.py:bound", "--max-m", 9, cwd=tmp_path, env=terminal).stdout
+        shown = run_permref("check", "t.py:bound", "--max-m", 9, "--max-total", 9, cwd=tmp_path, env=terminal).stdout
         assert ("31m" in shown) == (not plain)
 
 

@@ -1,20 +1,40 @@
+"""How `validate` puts its steps together, at a small size. `.ci/run` runs it in full."""
+
 import json
-import os
-import sys
-from functools import cache
+from functools import partial
+from pathlib import Path
 
 import jsonschema
 import pytest
 
-from permref import check
-from permref.cli.main import main
+from permref import audit, check
 from permref.pipeline import null_study, validate
 from permref.report import Report, no_progress
 from tests.render.test_pages import SCHEMA
 
+SAMPLE_TABLES = Path(__file__).parents[1] / "stored/tables-1"
+PASSED = Report(command="check", subject="", summary="")
 
-def test_without_r_it_says_what_it_skipped(run_permref, tmp_path):
-    run = run_permref("validate", "--json", cwd=tmp_path, env=os.environ | {"PATH": ""})
+
+@pytest.fixture(autouse=True)
+def small(monkeypatch):
+    monkeypatch.setattr(validate, "reference_folder", lambda: SAMPLE_TABLES)
+    monkeypatch.setattr(validate, "audit", partial(audit, replicates=60, m=19))
+    monkeypatch.setattr(validate, "check", partial(check, max_total=300))
+    monkeypatch.setattr(validate, "on_every_core", lambda tasks: (task() for task in tasks))
+    monkeypatch.setattr(null_study, "SCIPY_REPLICATES", 1000)
+
+
+@pytest.fixture
+def hollow(monkeypatch):
+    monkeypatch.setattr(validate, "audit", lambda *_, **__: PASSED)
+    monkeypatch.setattr(null_study, "OUR_REPLICATES", 10_000)
+    monkeypatch.setattr(null_study, "SCIPY_REPLICATES", 100)
+
+
+def test_without_r_it_says_what_it_skipped(call_permref, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", "")
+    run = call_permref("validate", "--json", cwd=tmp_path)
     report = json.loads(run.stdout)
     jsonschema.validate(report, SCHEMA)
     assert (run.returncode, [one["code"] for one in report["findings"]]) == (0, ["step_skipped"])
@@ -30,34 +50,29 @@ def test_without_r_it_says_what_it_skipped(run_permref, tmp_path):
         assert (tmp_path / "permref-results" / page["file"]).exists()
 
 
-@pytest.fixture
-def quick(monkeypatch):
-    passed = Report(command="check", subject="", summary="")
-    monkeypatch.setattr(validate, "verify", lambda *_: passed)
-    monkeypatch.setattr(validate, "audit", lambda *_, **__: passed)
-    monkeypatch.setattr(validate, "check", cache(lambda name: check(name, max_total=20_000)))
-    monkeypatch.setattr(validate, "on_every_core", lambda tasks: (task() for task in tasks))
-    monkeypatch.setattr(null_study, "SCIPY_REPLICATES", 100)
-
-
 @pytest.mark.needs_r("statmod")
-def test_only_our_own_faults_fail_it(quick, monkeypatch):
+def test_a_fault_of_other_software_does_not_fail_it(hollow, monkeypatch):
+    monkeypatch.setattr(validate, "check", partial(check, max_total=20_000))
     report = validate.validate(0, no_progress).report
     assert (report.verdict, "negative p-value" in report.findings[0].message) == ("pass", True)
+
+
+@pytest.fixture
+def without_checks(hollow, monkeypatch):
+    monkeypatch.setattr(validate, "check", lambda name: PASSED)
+    monkeypatch.setattr(validate, "_check_statmod", lambda: None)
+
+
+def test_a_wrong_prediction_of_ours_fails_it(without_checks, monkeypatch):
     monkeypatch.setattr(null_study, "size", lambda *_: 0.05)
     assert validate.validate(0, no_progress).report.verdict == "fail"
 
 
-def test_the_verdict_outlives_a_full_disk(quick, monkeypatch, tmp_path, capsys):
+def test_the_verdict_outlives_a_full_disk(without_checks, monkeypatch, call_permref, tmp_path):
     def full(*_):
         raise OSError("No space left on device")
 
     monkeypatch.setattr(validate, "write_text", full)
-    monkeypatch.setattr(validate, "check", validate.audit)
-    monkeypatch.setattr(validate, "_check_statmod", lambda: None)
-    monkeypatch.setattr(sys, "argv", ["permref", "validate", "--out", str(tmp_path)])
-    with pytest.raises(SystemExit) as stop:
-        main()
-    printed = capsys.readouterr()
-    assert (stop.value.code, printed.out[:4]) == (2, "PASS")
-    assert "No space left" in printed.err
+    run = call_permref("validate", "--out", tmp_path)
+    assert (run.returncode, run.stdout[:4]) == (2, "PASS")
+    assert "No space left" in run.stderr

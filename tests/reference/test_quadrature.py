@@ -51,8 +51,8 @@ def test_it_refuses_when_its_rule_has_not_converged(monkeypatch):
         integral_by_quadrature(3, 1000, 252, 30)
 
 
-def test_a_table_can_be_made_where_the_peak_is_at_the_end(run_permref, tmp_path):
+def test_a_table_can_be_made_where_the_peak_is_at_the_end(call_permref, tmp_path):
     options = "--b", 9_999_999, "--m", "1e7", "--total", 252, "--out", tmp_path
-    made = run_permref("table", "make", *options)
+    made = call_permref("table", "make", *options)
     assert made.returncode == 0, made.stderr
     assert ",0.998015773" in (tmp_path / "custom.csv").read_text()  # 1 − 1/(m+1) − 1/504

@@ -164,12 +164,12 @@ def test_stored_tables_of_data_still_verify():
     assert (report.verdict, report.details["rows"]) == ("pass", 10)
 
 
-def test_show_and_cite(run_permref):
+def test_show_and_cite(call_permref):
     row = next(row for row in ROWS if row["zeros"] == "pratt" and "zeros_conv" in row["flags"])
-    sentence = json.loads(run_permref("cite", row["id"], "--json").stdout)["sentence"]
+    sentence = json.loads(call_permref("cite", row["id"], "--json").stdout)["sentence"]
     assert f"is {row['numerator']}/{row['denominator']} = {row['exact']} (50 " in sentence
     assert "zeros dropped after ranking" in sentence
-    shown = run_permref("table", "show", SAMPLE / "sample.csv", "--json", "--digits", 3).stdout
+    shown = call_permref("table", "show", SAMPLE / "sample.csv", "--json", "--digits", 3).stdout
     for row in json.loads(shown)["rows"]:
         with localcontext(prec=3):
             assert Decimal(row["exact"]) == Decimal(row["numerator"]) / int(row["denominator"])

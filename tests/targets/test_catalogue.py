@@ -173,13 +173,13 @@ def test_a_missing_r_package_says_how_to_install_it(tmp_path, monkeypatch):
         audit("vegan-mantel")
 
 
-def test_the_command_lists_every_adapter_and_loads_no_heavy_library(run_permref):
+def test_the_command_lists_every_adapter_and_loads_no_heavy_library(call_permref):
     command = [sys.executable, "-X", "importtime", "-m", "permref", "adapters"]
     text = subprocess.run(command, capture_output=True, text=True, check=True)
     assert not {"numpy", "scipy", "pandas"} & set(text.stderr.split())
     assert re.search(r"permref audit mne-cluster +paired +weak fwer +permutation_", text.stdout)
 
-    rows = json.loads(run_permref("adapters", "--json").stdout)["adapters"]
+    rows = json.loads(call_permref("adapters", "--json").stdout)["adapters"]
     assert len(rows) == len(catalogue.FORMULAS) + len(catalogue.WHOLE_TESTS) + len(EXACT) // 3
     for row in rows:
         assert row["command"] in text.stdout

@@ -20,7 +20,7 @@ def shifts(x, y, m, seed):
 """
 
 
-def test_a_time_series_from_a_file(tmp_path, run_permref):
+def test_a_time_series_from_a_file(tmp_path, call_permref):
     (tmp_path / "series.py").write_text(SERIES)
     null = f"{tmp_path / 'series.py'}:two_series"
     assert_fails_for(
@@ -28,7 +28,7 @@ def test_a_time_series_from_a_file(tmp_path, run_permref):
     )
     options = ["--null", null, "--replicates", 80, "--checkpoint", tmp_path / "run"]
     for _ in range(2):
-        run = run_permref("audit", f"{tmp_path / 'series.py'}:shifts", *options)
+        run = call_permref("audit", f"{tmp_path / 'series.py'}:shifts", *options)
         assert (run.returncode, run.stdout[:4]) == (0, "PASS"), run.stderr
     assert "resumed" in run.stdout
     assert "drawing" not in run.stdout

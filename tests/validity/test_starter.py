@@ -27,11 +27,11 @@ def test_a_starter_passes_as_it_is(tmp_path, name, design, alternative, outcomes
     assert report.verdict == "pass", report.findings
 
 
-def test_the_command_names_the_next_one_and_replaces_nothing(tmp_path, run_permref):
-    run = run_permref("starter", "my test.py", "--design", "clustered", cwd=tmp_path)
+def test_the_command_names_the_next_one_and_replaces_nothing(tmp_path, call_permref):
+    run = call_permref("starter", "my test.py", "--design", "clustered", cwd=tmp_path)
     command = ["permref", "audit", "my test.py:p_value", "--design", "clustered"]
     assert shlex.split(run.stdout.splitlines()[-1]) == command
     assert "def p_value(x, y, z, m, seed):" in (tmp_path / "my test.py").read_text()
     for name, words in (("my test.py", "exists"), ("test.jl", "must end in")):
-        run = run_permref("starter", name, cwd=tmp_path)
+        run = call_permref("starter", name, cwd=tmp_path)
         assert (run.returncode, words in run.stderr) == (2, True)
