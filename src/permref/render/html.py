@@ -17,8 +17,10 @@ _HEADLINES = {"pass": "Pass", "fail": "Fail", "inconclusive": "Inconclusive"}
 _MOST_PER_CODE = 20
 _LONGEST_FACT = 300
 _LONGEST_INLINE_NUMBER = 14
-# A number, with any name, sign, exponent, unit or range.
-_NUMBER = re.compile(r"((?:\b\w{1,5} = )?[-−]?\d(?:[\d.,/^–]*\d)?(?:[eE][-+]?\d+)?%?)")
+# A number, with any name, sign, exponent, unit or range; or an option of the command.
+_UNBROKEN = re.compile(
+    r"((?:\b\w{1,5} = )?[-−]?\d(?:[\d.,/^–]*\d)?(?:[eE][-+]?\d+)?%?|--[a-z][-a-z]*)"
+)
 
 
 def html_page(report: Contents, command_line: str | None = None) -> str:
@@ -47,8 +49,8 @@ def html_page(report: Contents, command_line: str | None = None) -> str:
 
 
 def _prose(text: str) -> Markup:
-    """Text in which a line may break anywhere but within a number."""
-    parts = _NUMBER.split(printable(text))
+    """Text in which a line may break anywhere but within a number or an option."""
+    parts = _UNBROKEN.split(printable(text))
     return Markup().join(
         _unbroken(part) if index % 2 and len(part) > 1 else escape(part)
         for index, part in enumerate(parts)
