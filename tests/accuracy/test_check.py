@@ -135,7 +135,7 @@ def test_a_pass_says_which_totals_it_never_reached():
 
     report = check(bound, formula="upper_bound")
     assert report.verdict == "pass"
-    assert report.summary.endswith(f"among them all with a total above {10**12}.")
+    assert report.summary.endswith(f"every one with a total above {10**12:,}.")
 
 
 def test_search_finds_and_shrinks_what_the_tables_miss():

@@ -128,7 +128,9 @@ def test_exit_codes_and_terminal_manners(call_permref, run_permref, monkeypatch,
     assert "\\x1b[31m[red]" in run.stdout
     for plain in ({}, {"NO_COLOR": "1"}):
         terminal = {"PATH": os.environ["PATH"], "FORCE_COLOR": "1", "TERM": "xterm", **plain}
-        shown = run_permref("check", "t.py:bound", "--max-m", 9, "--max-total", 9, cwd=tmp_path, env=terminal).stdout
+        shown = run_permref(
+            "check", "t.py:bound", "--max-m", 9, "--max-total", 9, cwd=tmp_path, env=terminal
+        ).stdout
         assert ("31m" in shown) == (not plain)
 
 

@@ -64,7 +64,8 @@ def _unanswered(answered: set[CheckedCase], asked: set[CheckedCase]) -> str:
     text = f"{len(asked - answered):,} cases went unanswered"
     reached, largest = (max((one.total for one in some), default=0) for some in (answered, asked))
     if 0 < reached < largest:
-        return f"{text}, among them all with a total above {brief(reached)}."
+        shown = f"{reached:,}" if reached < 10**24 else brief(reached)
+        return f"{text}, including every one with a total above {shown}."
     return f"{text}."
 
 
