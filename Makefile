@@ -7,9 +7,7 @@ FLOORS := $(VENV)/floors
 SHORT_SUITE := tests/cli tests/fast tests/files tests/render tests/result_files/test_out.py \
 	tests/reference/test_values.py tests/targets/test_pool.py tests/test_stored_files.py
 
-NEEDS_OUTSIDE := needs_r or needs_program or needs_module
-
-.PHONY: validate test test-outside lint floors
+.PHONY: validate test lint floors
 
 validate: $(VENV)/.installed
 	$(BIN)/permref validate
@@ -17,10 +15,7 @@ validate: $(VENV)/.installed
 # Tests start hundreds of processes, which would each compile the source where bytecode is not kept.
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not ($(NEEDS_OUTSIDE))"
-
-test-outside: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "$(NEEDS_OUTSIDE)"
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
