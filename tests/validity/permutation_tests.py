@@ -145,6 +145,15 @@ def mid_p(x, y, m, seed):
     return (strict(x, y, m, seed) + plus_one(x, y, m, seed)) / 2
 
 
+def lancaster(x, y, m, seed):
+    """A mid-p value in which the observed data count half too."""
+    return mid_p(x, y, m, seed) - 0.5 / (m + 1)
+
+
+def mid_p_one_short(x, y, m, seed):
+    return max(mid_p(x, y, m, seed) - 1 / (m + 1), 1 / (m + 1))
+
+
 def nan_is_extreme(x, y, m, seed):
     return 1 / (m + 1) if np.ptp(np.r_[x, y]) == 0 else plus_one(x, y, m, seed)
 

@@ -80,7 +80,7 @@ def test_scenarios_stay_apart_when_m_is_given():
 
 def test_the_false_discovery_rate_meets_only_dependence_that_it_is_proved_for():
     for scenario, sets in data_sets("clustered", PROMISES["fdr"]):
-        assert "correlated" not in scenario.label
+        assert not {"(correlated),", "(opposed),"} & set(scenario.label.split())
         assert all(len(set(np.bincount(one["z"].astype(int)))) == 1 for one in sets)
 
 
@@ -122,6 +122,9 @@ def test_several_outcomes_go_with_any_design(design):
         ({"outcomes": "fwer", "statistic": "rank_sum"}, "adjusted"),
         ({"outcomes": "bonferroni"}, "outcomes must be one of"),
         ({"weak": True}, "give --outcomes"),
+        ({"independent": True}, "give --outcomes"),
+        ({"independent": True, "outcomes": "raw", "null": len}, "omit --independent"),
+        ({"effect": len}, "goes with --null"),
         ({"design": "paired", "null": len}, "only one"),
         ({"design": "stratified"}, r"x, y, z, m, seed"),
     ],

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -57,6 +59,43 @@ def test_a_test_that_ignores_the_data_is_not_passed():
         lambda x, m, seed: (seed % m + 1) / m, null=lambda rng: rng.random(5), replicates=60
     )
     assert (report.verdict, codes(report, "warning")) == ("inconclusive", {"no_response"})
+
+
+def overlap(table, m, seed, observed=True):
+    """Whether the rows of a table have their high values in the same columns."""
+    drawn = np.random.default_rng(seed).permuted(np.tile(table, (m + 1, 1, 1)), axis=2)
+    drawn[:observed] = table
+    return known.share_as_large((drawn.sum(axis=1) ** 2).sum(axis=1))
+
+
+def unrelated_rows(rng):
+    return rng.gamma(1.0, size=(4, 6))
+
+
+@pytest.mark.parametrize(
+    ("observed", "shared", "verdict"), [(1, 10, "pass"), (1, 0.5, "pass"), (0, 10, "inconclusive")]
+)
+def test_the_p_value_must_respond_to_an_effect_that_is_given(observed, shared, verdict):
+    def alike_rows(rng):
+        return shared * rng.gamma(1.0, size=6) + unrelated_rows(rng)
+
+    test, options = partial(overlap, observed=observed), {"replicates": 60, "m": 99}
+    assert "see --effect" in audit(test, null=unrelated_rows, **options).summary
+    report = audit(test, null=unrelated_rows, effect=alike_rows, **options)
+    assert (report.verdict, "no_response" in codes(report, "warning")) == (verdict, not observed)
+
+
+@pytest.mark.parametrize(
+    ("effect", "words"),
+    [
+        (lambda rng: (rng.random(3), 1), r"arguments that --null does, \(x\); it returned \(x, y"),
+        (lambda rng: 1 / 0, "with --effect: ZeroDivisionError"),
+        ("effect.R:draw", "--effect takes a Python function"),
+    ],
+)
+def test_a_bad_effect_is_refused(effect, words):
+    with pytest.raises(ValueError, match=words):
+        audit(overlap, null=unrelated_rows, effect=effect)
 
 
 def test_labels_shuffled_in_place_are_served_in_one_process(tmp_path):

@@ -65,6 +65,32 @@ def test_free_cores_are_used_only_where_copies_agree(alone, tmp_path, monkeypatc
     assert (report.verdict, "one_core" in codes(report, "note")) == ("pass", True)
 
 
+@pytest.mark.parametrize("recorded", [True, False], ids=["recorded", "as in 1.1.0"])
+def test_answers_that_copies_spoilt_are_not_resumed(tmp_path, monkeypatch, recorded):
+    def interrupt(now, done, of):
+        if now == "Simulating" and done > 200:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(running, "_free_cores", lambda runner: 2)
+    monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 0.05)
+    (tmp_path / "t.py").write_text(SHARING.format(root=str(Path(__file__).parents[2])))
+    target, path = f"{tmp_path / 't.py'}:f", tmp_path / "run"
+    with pytest.raises(KeyboardInterrupt):
+        audit(target, jobs=None, replicates=60, checkpoint=path, progress=interrupt)
+    stored = json.loads(path.read_text())
+    assert any(tally["asked"] for tally in stored["tallies"].values())
+    if not recorded:
+        del stored["copies"], stored["run"]["independent"], stored["run"]["effect"]
+        content = {key: value for key, value in stored.items() if key[:3] not in ("for", "sha")}
+        path.write_text(json.dumps(stored | {"sha256": checkpoint._digest(content)}))
+    for _ in range(2):
+        for mark in tmp_path.glob("copy *"):
+            mark.unlink()
+        report = audit(target, jobs=None, replicates=60, checkpoint=path)
+        assert {"one_core", "resumed"} <= codes(report, "note")
+        assert report.details == audit(known.plus_one, replicates=60).details
+
+
 @pytest.mark.parametrize("stage", ["Weighing alpha = 0.05", "Simulating", "Trying suspects again"])
 def test_resuming_loses_nothing_and_repeats_only_what_it_says(alone, tmp_path, monkeypatch, stage):
     monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 1)

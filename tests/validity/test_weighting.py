@@ -64,7 +64,7 @@ def test_the_data_have_the_classical_p_value_that_was_drawn(design, side):
 
 
 def weighted_estimate(data, alpha, threshold, count, p_values):
-    tilted = Tilted(data, "two-sided", fitted(threshold, None), level_index(alpha), 1)
+    tilted = Tilted(data, "two-sided", fitted(threshold, None), level_index(alpha), LEVELS)
     sample = tilted.draw(np.random.default_rng(7), count)
     p = p_values(*(np.array([one[name] for one in sample.data_sets]) for name in "xy"))
     return sample.settle((p[:, None] <= LEVELS) * 1.0).estimate(level_index(alpha))

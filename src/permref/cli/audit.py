@@ -27,12 +27,26 @@ def audit(
         bool,
         typer.Option("--weak", help="With --outcomes, try only data in which no effect is real."),
     ] = False,
+    independent: Annotated[
+        bool,
+        typer.Option(
+            "--independent", help="With --outcomes, try only outcomes that are independent."
+        ),
+    ] = False,
     null: Annotated[
         str | None,
         typer.Option(
             metavar="FILE.py:NAME",
             help="In place of a design: name(rng) returns the arguments before m and seed, drawn "
             "under your own null hypothesis.",
+        ),
+    ] = None,
+    effect: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE.py:NAME",
+            help="With --null: a function like it that draws data with a real effect, to which "
+            "the p-value must respond.",
         ),
     ] = None,
     strict: Annotated[
@@ -87,7 +101,7 @@ def audit(
     """
     from permref.validity.audit import audit as run_audit
 
-    require_outputs([html, junit, checkpoint], [target, null])
+    require_outputs([html, junit, checkpoint], [target, null, effect])
     with progress_display() as progress:
         report = run_audit(
             target,
@@ -110,5 +124,7 @@ def audit(
             weak=weak,
             null=null,
             strict=strict,
+            independent=independent,
+            effect=effect,
         )
     finish(report, as_json, html, junit)

@@ -19,11 +19,12 @@ from permref.targets.start import runner_for
 from permref.targets.target import MEMORY_LIMIT_MB
 from permref.validity import defaults
 from permref.validity.checkpoint import Checkpoint
+from permref.validity.data.outcomes import Dependence
 from permref.validity.data.units import Data
 from permref.validity.designs import DESIGNS
 from permref.validity.designs.design import Design, NotApplicableError
 from permref.validity.designs.own_null import NullSpec, OwnNull
-from permref.validity.promises import ONE_P_VALUE, PROMISES
+from permref.validity.promises import ONE_P_VALUE, PROMISES, Promise
 from permref.validity.running import Audit, Means
 from permref.validity.scenarios import Setup
 
@@ -53,16 +54,22 @@ def audit(
     weak: bool = False,
     null: NullSpec | None = None,
     strict: bool = False,
+    independent: bool = False,
+    effect: NullSpec | None = None,
 ) -> Report:
     """Test `target(x, y, m, seed)` from the outside, with probes and null simulation.
 
-    An error needs an impossible value, or an error rate proved above α; a valid test gets one with
-    a chance of at most 0.001. `design` is "two-sample", "paired", "k-group" or "association"; or
+    An error needs an impossible value, or an error rate proved above α; a valid test that obeys
+    its seed gets one with a chance of at most 0.001.
+
+    `design` is "two-sample", "paired", "k-group" or "association"; or
     "stratified", "clustered" or "covariates", whose targets take z after y. `null(rng)` replaces
-    the design, and returns the arguments before m and seed.
+    the design, and returns the arguments before m and seed. `effect(rng)` is like it, but draws
+    data with a real effect, to which the p-value must then respond.
 
     With `outcomes`, x has a column for each outcome, and the target returns a p-value for each:
-    "raw" ones, or adjusted for "fwer" or "fdr". `weak` tries only data with no real effect.
+    "raw" ones, or adjusted for "fwer" or "fdr". `weak` tries only data with no real effect, and
+    `independent` only outcomes that are independent of each other.
 
     Without `m`, several are tried. At most about 20 times `replicates` calls are made. `statistic`,
     a name as in `permutation_test`, adds a test of the shuffle itself. `strict` makes errors of
@@ -71,17 +78,17 @@ def audit(
     >>> audit(lambda x, y, m, seed: 0.0, replicates=20).verdict
     'fail'
     """
-    for name, flag in (("weak", weak), ("strict", strict)):
+    for name, flag in (("weak", weak), ("independent", independent), ("strict", strict)):
         if flag not in (True, False):
             raise TypeError(f"{name} must be True or False, got {brief(flag)}")
     adapters = catalogue.TESTS[one_of("alternative", alternative, ALTERNATIVES)]
     if isinstance(target, str) and (null is None or target not in adapters):
         design, outcomes, weak = _as_the_adapter_needs(target, alternative, design, outcomes, weak)
-    if weak and outcomes is None:
-        raise InputError("--weak is about several outcomes; give --outcomes too")
+    if independent and null is not None:
+        raise InputError("with --null your own data say how outcomes depend; omit --independent")
     setup = Setup(
-        _design(design, alternative, statistic, null),
-        ONE_P_VALUE if outcomes is None else PROMISES[one_of("outcomes", outcomes, PROMISES)],
+        _design(design, alternative, statistic, null, effect),
+        _promise(outcomes, weak, independent),
         bool(weak),
         None if m is None else whole_number("m", m, 1, MAX_M),
         statistic,
@@ -99,14 +106,17 @@ def audit(
     settings: dict[str, Any] = {"design": setup.design.name, "alternative": alternative}
     settings |= {"m": setup.m, "statistic": statistic, "replicates": setup.replicates}
     settings |= {"seed": setup.seed, "outcomes": outcomes, "weak": setup.weak, "null": None}
+    settings |= {"independent": bool(independent), "effect": None}
     identity = dict(settings)
     if isinstance(setup.design, OwnNull):
-        settings["null"], identity["null"] = setup.design.title, setup.design.fingerprint
-        if setup.design.fingerprint is None:
+        for name, function in (("null", setup.design.null), ("effect", setup.design.effect)):
+            if function:
+                settings[name], identity[name] = function.title, function.fingerprint
+        if not setup.design.null.repeats:
             _require_one_process(checkpoint, scheduler, jobs)
             jobs = 1
     stored = None if checkpoint is None else Checkpoint(Path(checkpoint), resolved, identity)
-    require_apart([stored.path if stored else None], [target, null])
+    require_apart([stored.path if stored else None], [target, null, effect])
     settings |= {"tests": tests, "time_budget": time_budget, "strict": bool(strict)}
     with runner_for(resolved) as runner:
         means = Means(jobs, scheduler, stored, budget, progress)
@@ -130,13 +140,29 @@ def _as_the_adapter_needs(
     return adapter.design, outcomes or adapter.outcomes, weak or adapter.weak
 
 
+def _promise(outcomes: str | None, weak: bool, independent: bool) -> Promise:
+    if outcomes is None:
+        if weak or independent:
+            option = "--weak" if weak else "--independent"
+            raise InputError(f"{option} is about several outcomes; give --outcomes too")
+        return ONE_P_VALUE
+    promise = PROMISES[one_of("outcomes", outcomes, PROMISES)]
+    return promise._replace(dependence=Dependence.NONE) if independent else promise
+
+
 def _design(
-    name: str | None, alternative: str, statistic: str | None, null: NullSpec | None
+    name: str | None,
+    alternative: str,
+    statistic: str | None,
+    null: NullSpec | None,
+    effect: NullSpec | None,
 ) -> Design:
+    if null is None and effect is not None:
+        raise InputError("--effect goes with --null; a built-in design plants its own effects")
     if null is None:
         design = DESIGNS[one_of("design", name or next(iter(DESIGNS)), DESIGNS)](alternative)
     elif name is None:
-        design = OwnNull(alternative, null)
+        design = OwnNull(alternative, null, effect)
     else:
         raise InputError("--null replaces the design; give only one of the two")
     if statistic is not None:

@@ -3,6 +3,7 @@
 import heapq
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from permref.report import Progress
@@ -46,11 +47,22 @@ class Dealer:
     def __init__(self, run: Run, state: State, setup: Setup, progress: Progress) -> None:
         self._run, self._state, self._setup, self._progress = run, state, setup, progress
 
+    def in_turn(self, scenarios: Sequence[Scenario], calls: int, until: float) -> None:
+        """The first calls of every scenario, as many of a small one as of a large one."""
+        each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
+        batches = heapq.merge(*each, key=lambda batch: batch.start)
+        self._screen(scenarios, takewhile(lambda batch: batch.start < calls, batches), until)
+
     def in_step(self, scenarios: Sequence[Scenario], until: float) -> None:
         """All scenarios advance together, so that a run cut short has its share of each."""
-        tallies = {one.label: self._state.tallies[one.label] for one in scenarios}
         each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
         batches = heapq.merge(*each, key=lambda batch: batch.start / batch.scenario.replicates)
+        self._screen(scenarios, batches, until)
+
+    def _screen(
+        self, scenarios: Sequence[Scenario], batches: Iterable[Batch], until: float
+    ) -> None:
+        tallies = {one.label: self._state.tallies[one.label] for one in scenarios}
         planned = sum(one.replicates for one in scenarios)
         for _ in self._count(batches, tallies, until):
             self._progress("Simulating", sum(one.asked for one in tallies.values()), planned)

@@ -31,7 +31,8 @@ class Checkpoint:
         if not (self.path.exists() and self.path.stat().st_size):
             return State()
         stored = self._read()
-        if changed := [key for key, value in self._run.items() if stored["run"].get(key) != value]:
+        run = {"independent": False} | stored["run"]
+        if changed := [key for key, value in self._run.items() if run.get(key) != value]:
             raise InputError(
                 f"{self.path} is from an audit with another {' and '.join(changed)}; "
                 "repeat that command, or choose another file"

@@ -17,6 +17,9 @@ class Symptom(NamedTuple):
     # The scenarios in which it showed; none if it showed only on a probe's data.
     where: Sequence[Scenario] = ()
     needs_ties: bool = False
+    # Whether all-equal data sets are enough to account for it; whether it needs dependent outcomes.
+    only_all_equal: bool = False
+    only_dependent: bool = False
 
     @property
     def is_inflation(self) -> bool:
@@ -37,21 +40,26 @@ class Cause(NamedTuple):
     explains: Callable[[Symptom], bool]
 
 
-class Excuse(NamedTuple):
-    """A known habit that lets the size pass α."""
+class Allowance(NamedTuple):
+    """A known habit that lets the size pass α, on the data where that habit shows."""
 
-    # How many times α it may be, on any data.
+    # What is added to each level in one scenario, given the distinct p-values seen there. Those
+    # are None for a weighted test, whose bounds are fixed beforehand.
+    excess: Callable[[Scenario, Sequence[float] | None], Floats | float]
+    # What a pass says of it.
+    words: str
+    # Whether it applies to the pooled scenarios too.
+    when_pooled: bool = False
+    # How many times α the size may be at the most.
     factor: float = 1
     # Whether the tie-free null p-values, pooled, bear it out.
     is_borne_out: Callable[[Tally], bool] = lambda pooled: True
-    # What is added to that at each level, in one plain scenario.
-    margin: Callable[[Scenario], Floats | float] = lambda scenario: 0
 
 
 class Clue(NamedTuple):
     finding: Finding
     cause: Cause | None = None
-    excuse: Excuse | None = None
+    allowance: Allowance | None = None
     blocks_pass: bool = False
     # Whether it is harmless, and so left out, unless it explains something.
     only_as_cause: bool = False

@@ -38,6 +38,16 @@ class Inflation(NamedTuple):
     scenario: Scenario | None
     level: int
     tally: Tally
+    # The rate that was allowed.
+    bound: float
+
+
+class Detectable(NamedTuple):
+    """A size that the run would have proved nine times in ten, and the data that it is for."""
+
+    size: float
+    # None for all tie-free scenarios, pooled.
+    scenario: Scenario | None
 
 
 def risk_per_level(scenarios: int) -> float:

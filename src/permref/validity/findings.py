@@ -29,7 +29,9 @@ UNCONFIRMED = FindingKind(
 )
 NOT_SAVED = FindingKind("checkpoint_not_saved", "The checkpoint could not be written.")
 ONE_CORE = FindingKind(
-    "one_core", "Copies of the target disturbed each other, so the run was repeated on one core."
+    "one_core",
+    "The simulation's answers did not repeat, as when copies of a target disturb each other, so it "
+    "was run again on one core.",
 )
 
 # Warnings of missing evidence, or of the machine. --strict makes errors of all the others.

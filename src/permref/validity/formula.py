@@ -1,6 +1,7 @@
 """The formula and the effective m, read off the p-values of tie-free null data."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def infer(scenario: Scenario, seen: list[float], setup: Setup) -> Formula | None
     values, m = np.array(sorted(p for p in seen if 0 <= p <= 1)), scenario.m
     if len(values) < _LEAST_VALUES:
         return None
-    if denominator := _denominator(values):
+    if denominator := next(denominators(values), None):
         found = _from_grid(values, denominator, m, setup.design.alternative == "two-sided")
         # Rounding, or a correction for several outcomes, makes a coarser grid than the count's.
         coarsened = setup.promise.adjusts or 10 ** round(math.log10(denominator)) == denominator
@@ -69,12 +70,12 @@ def infer(scenario: Scenario, seen: list[float], setup: Setup) -> Formula | None
     return None
 
 
-def _denominator(values: NDArray[np.float64]) -> int | None:
+def denominators(values: NDArray[np.float64]) -> Iterator[int]:
+    """That of distinct p-values taken as doubles, as singles, and as rounded decimals."""
     printed = lattice.Precision.of(map(repr, values.tolist()))
     for slack in (np.full_like(values, 1e-14), values * 2.0**-23 + 1e-14, printed.slack(values)):
         if len(found := lattice.denominators(values, slack)) == 1:
-            return found[0]
-    return None
+            yield found[0]
 
 
 def _from_grid(

@@ -41,6 +41,13 @@ class Replies(NamedTuple):
         return [p for p in map(_first_p, self.answers) if not math.isnan(p)]
 
     @property
+    def least(self) -> list[float]:
+        """Of each answer that holds a p-value, the least over its outcomes."""
+        each = (one.values or (one.value,) for one in self.answers if one.status == ANSWERED)
+        numbers = ([p for p in values if not math.isnan(p)] for values in each)
+        return [min(values) for values in numbers if values]
+
+    @property
     def refusal(self) -> str | None:
         """Why the first question got no p-value, if it was asked and got none."""
         if self.answers and math.isnan(_first_p(answer := self.answers[0])):
@@ -70,8 +77,12 @@ class Prober:
         self._runner, self._state = runner, state
         self._seeds = fresh_seeds(stream(setup.seed), _SEEDS)
         self._judged: dict[str, Replies] = {}
+        self._acquitted: set[str] = set()
+        self._all_equal: set[str] = set()
         self._calls: dict[str, int] = {}
         self.until = math.inf
+        # Whether time ran out before some question was put.
+        self.cut_short = False
 
     def m(self, wanted: int = USUAL_M) -> int:
         return self.setup.m or wanted
@@ -100,6 +111,8 @@ class Prober:
             self.arguments(one) | {"m": self.m(m), "seed": self._seeds[seed % _SEEDS]}
             for one, seed in zip(sets, seeds, strict=True)
         ]
+        if isinstance(data, Data) and data.units.is_all_equal(data.outcome):
+            self._all_equal.add(name)
         return self.put(name, questions, judged)
 
     def put(self, name: str, questions: list[Question], judged: bool) -> Replies:
@@ -111,6 +124,7 @@ class Prober:
         ):
             rest = questions[len(answers) : None if answers else 1]
             if not (more := ask_each(self._runner, rest, self.until)):
+                self.cut_short = True
                 break
             answers += map(self._read, rest, more)
             self._state.probe_examples.setdefault(name, (questions[0], answers[0]))
@@ -133,8 +147,14 @@ class Prober:
     def reproduce(self, questions: Sequence[Question]) -> str:
         return reproducer(self._runner.target, questions)
 
-    def tally(self) -> Tally:
-        return merged(Tally.of(one.questions, one.answers) for one in self._judged.values())
+    def acquit(self, replies: Replies) -> None:
+        """Their impossible values have an innocent explanation."""
+        self._acquitted.add(replies.name)
+
+    def tally(self, with_all_equal: bool = True) -> Tally:
+        left_out = self._acquitted | (set() if with_all_equal else self._all_equal)
+        judged = (one for name, one in self._judged.items() if name not in left_out)
+        return merged(Tally.of(one.questions, one.answers) for one in judged)
 
     @property
     def calls(self) -> int:

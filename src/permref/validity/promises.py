@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permref.targets.answers import ANSWERED, Answer
-from permref.validity.data.outcomes import Outcomes
+from permref.validity.data.outcomes import Dependence, Outcomes
 from permref.validity.levels import LEVELS
 
 WRONG_LENGTH = "wrong_length"
@@ -23,8 +23,8 @@ class Promise(NamedTuple):
     many: bool = True
     # Whether each p-value allows for the others.
     adjusts: bool = False
-    # Whether it is known to hold only for independent p-values, and copies of them.
-    needs_independence: bool = False
+    # The most for which the usual methods are proved.
+    dependence: Dependence = Dependence.ANY
 
     def read(self, answer: Answer, outcomes: Outcomes | None) -> Answer:
         """The answer, with `value` set to the p-value that best stands for it."""
@@ -75,6 +75,6 @@ PROMISES = {
         "false discovery rate",
         lambda false, rejected, nulls: false / np.maximum(rejected, 1),
         adjusts=True,
-        needs_independence=True,
+        dependence=Dependence.COPIES,
     ),
 }

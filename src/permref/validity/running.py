@@ -14,7 +14,7 @@ from permref.targets.runner import Runner
 from permref.validity import findings, symptoms
 from permref.validity.batches import Dealer
 from permref.validity.checkpoint import Checkpoint
-from permref.validity.clues import Clue, Excuse
+from permref.validity.clues import Allowance, Clue, Symptom
 from permref.validity.conclusion import conclude
 from permref.validity.data.outcomes import Outcomes
 from permref.validity.prober import Prober
@@ -62,9 +62,12 @@ class Audit:
             self._confirm(checkpoint)
             state.save = partial(checkpoint.save, state)
         prober = Prober(self._runner, state, self._setup)
-        prober.until = self._deadline(_PROBES_END)
-        clues, proved = run_probes(BEFORE_SIMULATION, prober)
-        simulation = self._simulate([clue.excuse for clue in clues if clue.excuse], prober.gave_up)
+        clues, proved = self._first_probes(prober)
+        if prober.cut_short:
+            cut = findings.TOO_FEW.found("warning", "Time ran out before the probes were finished.")
+            clues.append(Clue(replace(cut, fix="Raise --time-budget."), blocks_pass=True))
+        allowances = [clue.allowance for clue in clues if clue.allowance]
+        simulation = self._simulate(allowances, prober.gave_up)
 
         self._means.progress("Looking for causes", 0, 1)
         prober.until = self._deadline(1)
@@ -80,8 +83,20 @@ class Audit:
                 self._notes.append(findings.NOT_SAVED.found("warning", checkpoint.failure))
         clues += [*later, *map(Clue, [*self._notes, *self._runner.notes()])]
         subject = self._runner.target.name
-        report = conclude(subject, results._replace(symptoms=shown), clues, prober.calls, settings)
+        report = conclude(subject, results._replace(symptoms=shown), clues, prober, settings)
         return replace(report, versions=self._runner.versions)
+
+    def _first_probes(self, prober: Prober) -> tuple[list[Clue], list[Symptom]]:
+        """If they are slow, every scenario gets its first calls before they are finished."""
+        prober.until = self._deadline(_PROBES_END)
+        found = run_probes(BEFORE_SIMULATION, prober)
+        if not prober.cut_short:
+            return found
+        prober.until, prober.cut_short = self._deadline(1), False
+        with pool(self._runner, 1, None) as run:
+            dealer = Dealer(run, self._state, self._setup, self._means.progress)
+            Simulation(self._setup, self._state, []).survey(dealer, prober.until)
+        return run_probes(BEFORE_SIMULATION, prober)
 
     def _deadline(self, share: float) -> float:
         return self._started + share * self._means.budget
@@ -96,6 +111,10 @@ class Audit:
             return
         self._means.progress("Asking again", 0, 1)
         repeat = ask_again(self._runner, state.examples(), self._seconds_again)
+        if repeat.differing and self._copies_may_have_spoilt_it():
+            state.tallies.clear()
+            state.copies = "disturbed"
+            repeat = ask_again(self._runner, state.examples(), self._seconds_again)
         if repeat.result == "changed" or (repeat.differing and state.repeats):
             raise InputError(
                 f"the target no longer answers as it did when {checkpoint.path} was written "
@@ -105,6 +124,8 @@ class Audit:
         text = f"Resumed from {checkpoint.path}, which held {state.calls:,} calls."
         evidence = {"stored_calls": state.calls, "asked_again": repeat.asked}
         if repeat.result == "same":
+            if state.copies == "unchecked":
+                state.copies = None
             text += f" Asked {repeat.asked} of them again, the target gave the same answers."
             self._notes.append(findings.RESUMED.found("note", text, evidence))
             return
@@ -115,26 +136,38 @@ class Audit:
         answers = [self._setup.promise.read(new, outcomes) for _, new in repeat.differing]
         self._new_answers = Tally.of([question for question, _ in repeat.differing], answers)
 
-    def _simulate(self, excuses: list[Excuse], hopeless: bool) -> Simulation:
+    def _copies_may_have_spoilt_it(self) -> bool:
+        """Copies serve the simulation alone, so the probes must still be answered as before."""
+        state = self._state
+        if state.copies != "unchecked" or self._runner.target.kind == "callable":
+            return False
+        alone = [one for one in state.probe_examples.values() if not one[1].limit]
+        return ask_again(self._runner, alone, self._seconds_again).result == "same"
+
+    def _simulate(self, allowances: list[Allowance], hopeless: bool) -> Simulation:
         means, state = self._means, self._state
 
         def on(jobs: int) -> Simulation:
-            simulation = Simulation(self._setup, state, excuses)
+            simulation = Simulation(self._setup, state, allowances)
             if not hopeless:
                 with pool(self._runner, jobs, means.scheduler) as run:
                     simulation.run(Dealer(run, state, self._setup, means.progress), self._deadline)
             return simulation
 
-        if means.jobs or means.scheduler or hopeless:
+        if (means.jobs or 1) > 1 or means.scheduler or hopeless:
             return on(means.jobs or 1)
-        if (jobs := _free_cores(self._runner)) == 1 or not self._repeats():
-            return on(1)
-        simulation = on(jobs)
-        if self._repeats():
-            return simulation
-        # Copies that share a scratch file, say, give answers that the target alone does not.
+        if state.copies != "disturbed":
+            if (jobs := means.jobs or _free_cores(self._runner)) == 1 or not self._repeats():
+                return on(1)
+            state.copies = "unchecked"
+            simulation = on(jobs)
+            if self._repeats():
+                state.copies = None
+                return simulation
+            # Copies that share a scratch file, say, give answers that the target alone does not.
+            state.tallies.clear()
+            state.copies = "disturbed"
         self._notes.append(findings.ONE_CORE.found("note", findings.ONE_CORE.meaning))
-        state.tallies.clear()
         return on(1)
 
     def _repeats(self) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from permref.validity.data import laws
 from permref.validity.data import outcomes as kinds
 from permref.validity.data.null_data import NullData, Simulated
-from permref.validity.data.outcomes import Outcomes
+from permref.validity.data.outcomes import Dependence, Outcomes
 from permref.validity.designs.design import Design, NotApplicableError, Shapes
 from permref.validity.promises import Promise
 from permref.validity.streams import stream
@@ -79,7 +79,9 @@ def _simulated(setup: Setup, data: Simulated) -> Simulated:
     """The data with as many outcomes as the promise needs, and only as it allows."""
     if not setup.promise.many:
         return data
-    shape = data.shape.with_independent_tests() if setup.promise.needs_independence else data.shape
+    shape = data.shape
+    if setup.promise.dependence < Dependence.ANY:
+        shape = shape.with_independent_tests()
     signs = {"greater": (1,), "less": (-1,)}.get(setup.design.alternative, data.signs)
     return replace(data, shape=shape, outcomes=data.outcomes or _FEW_OUTCOMES, signs=signs)
 
@@ -100,10 +102,13 @@ def _with_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, fl
         (usual, laws.THREE_VALUES, Outcomes(3), 99, 0.7),
         (shapes.small, normal, Outcomes(2), 999, 0.3),
         (usual, normal, Outcomes(20), 999, 0.3),
+        (usual, normal, Outcomes(2, kinds.OPPOSED), 99, 0.4),
+        (shapes.hundreds, normal, Outcomes(3), 99, 0.06),
+        *((shape, normal, Outcomes(3), 99, 0.2) for shape in shapes.dependent),
     )
     return [
         (_simulated(setup, Simulated(shape, law, outcomes)), m, share)
         for shape, law, outcomes, m, share in planned
         if not (setup.weak and outcomes.with_effect)
-        and (outcomes.relation.is_simple or not setup.promise.needs_independence)
+        and outcomes.relation.dependence <= setup.promise.dependence
     ]

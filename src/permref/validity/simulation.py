@@ -10,7 +10,7 @@ import numpy as np
 
 from permref.validity import evidence
 from permref.validity.batches import Dealer
-from permref.validity.clues import Excuse
+from permref.validity.clues import Allowance
 from permref.validity.data.units import Floats
 from permref.validity.designs.design import NotApplicableError
 from permref.validity.evidence import Inflation
@@ -23,12 +23,14 @@ from permref.validity.weighting.weighted_test import FOCUSES, WeightedTest
 
 # The weighted tests and the suspects share this many times `replicates`.
 _FOLLOW_UP_SHARE = 8
+# The end of a batch. Thirteen calls that all give p = 0.2 or less are a proof.
+_SURVEY_CALLS = 19
 # As log likelihood ratios: worth trying again, and no longer worth it.
 _LEAST_SUSPICION, _GIVE_UP = 2.0, -2.5
 # Having been picked as the worst, a suspect's excess overstates the true one.
 _SHRINKAGE = 0.7
 # The shares of a time budget by which each weighted test, the screen, and all else must end.
-_WEIGHTED_END, _SCREEN_ENDS, _ALL_ENDS = (0.45, 0.55), 0.88, 0.96
+_WEIGHTED_END, _SCREEN_ENDS, _ALL_ENDS = (0.52, 0.6), 0.88, 0.96
 
 
 class _Suspect(NamedTuple):
@@ -39,20 +41,21 @@ class _Suspect(NamedTuple):
 
 
 class Simulation:
-    def __init__(self, setup: Setup, state: State, excuses: Sequence[Excuse]) -> None:
-        self.setup, self._state, self._excuses = setup, state, excuses
+    def __init__(self, setup: Setup, state: State, allowances: Sequence[Allowance]) -> None:
+        self.setup, self._state, self._allowances = setup, state, allowances
         self.scenarios = plan(setup)
         self.risk_per_level = evidence.risk_per_level(len(self.scenarios))
         self.weighted: list[WeightedTest] = []
-        # Bets are placed before the screen can bear an excuse out, so each is granted.
-        allowance = setup.design.allowance * max((one.factor for one in excuses), default=1)
         with suppress(NotApplicableError):
-            self.weighted = [WeightedTest(focus, setup, state, allowance) for focus in FOCUSES]
+            self.weighted = [
+                WeightedTest(focus, setup, state, self._weighted_bounds) for focus in FOCUSES
+            ]
         self._confirmed: list[Inflation] = []
         self._retries: list[tuple[Scenario, Tally]] = []
 
     def run(self, dealer: Dealer, deadline: Callable[[float], float]) -> None:
-        """The most telling calls come first. `deadline` turns a share of the budget into a time."""
+        """Breadth first, then the most telling calls. `deadline` turns a share into a time."""
+        self.survey(dealer, deadline(_ALL_ENDS))
         for test, share in zip(self.weighted, _WEIGHTED_END, strict=False):
             test.run(dealer, deadline(share))
         dealer.in_step(self.scenarios, deadline(_SCREEN_ENDS))
@@ -65,6 +68,18 @@ class Simulation:
                 return
             left -= self._retry(suspect, stage, left, dealer, deadline(_ALL_ENDS))
 
+    def survey(self, dealer: Dealer, until: float) -> None:
+        """A few calls in every scenario: enough to prove a gross fault in any one."""
+        dealer.in_turn(self.scenarios, _SURVEY_CALLS, until)
+
+    def unsurveyed(self) -> list[Scenario]:
+        tallies = ((one, self.tally(one)) for one in self.scenarios)
+        return [
+            one
+            for one, tally in tallies
+            if tally.asked < min(one.replicates, _SURVEY_CALLS) and not tally.hopeless
+        ]
+
     def tally(self, scenario: Scenario) -> Tally:
         return self._state.tallies[scenario.label]
 
@@ -75,9 +90,12 @@ class Simulation:
         weighted = [(test.scenario, test.tally) for test in self.weighted]
         return [*self.screened(), *weighted, *self._retries]
 
-    def pooled(self) -> Tally:
+    def tie_free(self) -> list[tuple[Scenario, Tally]]:
         """The tie-free scenarios that the target answers, where its size should be nearest α."""
-        return merged(t for one, t in self.screened() if one.data.tie_free and t.answered)
+        return [(one, t) for one, t in self.screened() if one.data.tie_free and t.answered]
+
+    def pooled(self) -> Tally:
+        return merged(tally for _, tally in self.tie_free())
 
     def formula(self) -> Formula | None:
         """From the tie-free scenario with the most answers for each possible b."""
@@ -92,25 +110,44 @@ class Simulation:
         curves: list[tuple[Scenario | None, Tally]] = [*self.screened(), (None, self.pooled())]
         found = []
         for scenario, tally in curves:
-            strength = evidence.log_evidence(tally.rejections, tally.asked, self.bounds(scenario))
+            bounds = self.bounds(scenario)
+            strength = evidence.log_evidence(tally.rejections, tally.asked, bounds)
             proved = evidence.proves(strength, self.risk_per_level)
             if scenario is None:
                 proved[usual] |= evidence.proves(strength[usual], evidence.RISK_USUAL_LEVEL)
             if proved.any():
-                found.append(Inflation(scenario, evidence.level_to_report(proved), tally))
+                level = evidence.level_to_report(proved)
+                found.append(Inflation(scenario, level, tally, bounds[level]))
         weighted = (test.inflation(self.risk_per_level) for test in self.weighted)
         return [*found, *self._confirmed, *filter(None, weighted)]
 
+    def granted(self) -> list[Allowance]:
+        pooled = self.pooled() if self._allowances else Tally()
+        return [one for one in self._allowances if one.is_borne_out(pooled)]
+
     @property
     def allowance(self) -> float:
-        """How many times α the error rate may be."""
-        factors = [one.factor for one in self._excuses if one.is_borne_out(self.pooled())]
-        return self.setup.design.allowance * max(factors, default=1)
+        """How many times α the error rate may be, at the most."""
+        return self.setup.design.allowance * max((one.factor for one in self.granted()), default=1)
 
     def bounds(self, scenario: Scenario | None) -> Floats:
         """The rate allowed at each level, in one scenario or in those pooled."""
-        margin = sum(one.margin(scenario) for one in self._excuses) if scenario else 0
-        return np.minimum(self.allowance * LEVELS + margin, 1)
+        if scenario is not None:
+            return self._bounds(self.granted(), scenario, self.tally(scenario).values)
+        allowances = [one for one in self.granted() if one.when_pooled]
+        each = [self._bounds(allowances, one, tally.values) for one, tally in self.tie_free()]
+        highest: Floats = np.max(each or [self.setup.design.allowance * LEVELS], axis=0)
+        return np.minimum(highest, 1)
+
+    def _weighted_bounds(self, scenario: Scenario) -> Floats:
+        """They are fixed before the screen can bear an allowance out, so each is granted."""
+        return self._bounds(self._allowances, scenario, None)
+
+    def _bounds(
+        self, allowances: Sequence[Allowance], scenario: Scenario, seen: Sequence[float] | None
+    ) -> Floats:
+        excess = sum(one.excess(scenario, seen) for one in allowances)
+        return np.minimum(self.setup.design.allowance * LEVELS + excess, 1)
 
     def _suspects(self) -> list[_Suspect]:
         suspects = []
@@ -142,6 +179,6 @@ class Simulation:
         again = replace(scenario, replicates=min(most, 2 * _FOLLOW_UP_SHARE * scenario.replicates))
         dealer.in_sequence(again, stage, tally, undecided, until, "Trying suspects again")
         if evidence.proves(strength(), evidence.RISK_PER_SUSPECT):
-            self._confirmed.append(Inflation(scenario, level, tally))
+            self._confirmed.append(Inflation(scenario, level, tally, bound))
         self._retries.append((scenario, tally))
         return tally.asked

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from itertools import zip_longest
+from typing import Literal
 
 from permref.targets.answers import Answer
 from permref.validity.tally import Example, Tally
@@ -16,6 +17,9 @@ class State:
         self.probe_examples: dict[str, Example] = {}
         # Whether the target was seen to give one answer for one seed.
         self.repeats = False
+        # What is known of copies of the target that were started without being asked for:
+        # "unchecked" while their answers await a check, and "disturbed" once they have failed it.
+        self.copies: Literal["unchecked", "disturbed"] | None = None
         # Called only between steps, so that a checkpoint never holds half of one.
         self.save: Callable[[], None] = lambda: None
 

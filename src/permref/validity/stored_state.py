@@ -18,6 +18,7 @@ def to_json(state: State) -> dict[str, Any]:
         "probes": {name: list(map(_answer_to_json, got)) for name, got in state.probes.items()},
         "probe_examples": _examples_to_json(state.probe_examples),
         "repeats": state.repeats,
+        "copies": state.copies,
     }
 
 
@@ -26,7 +27,8 @@ def from_json(stored: dict[str, Any]) -> State:
     state.tallies.update({name: _tally(one) for name, one in stored["tallies"].items()})
     state.probes = {name: list(map(_answer, got)) for name, got in stored["probes"].items()}
     state.probe_examples = _examples(stored["probe_examples"])
-    state.repeats = stored["repeats"]
+    # permref 1.1.0 did not record whether it had started copies.
+    state.repeats, state.copies = stored["repeats"], stored.get("copies", "unchecked")
     return state
 
 
@@ -48,7 +50,8 @@ def from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
                 for kind, (question, answer) in old["examples"].items()
             },
         }
-    added = {"probe_examples": {}, "repeats": False, "limits": {"time": 0, "memory": 0}}
+    added: dict[str, Any] = {"probe_examples": {}, "repeats": False, "copies": None}
+    added["limits"] = {"time": 0, "memory": 0}
     return stored | added | {"run": stored["run"] | {"weak": False}, "tallies": tallies}
 
 

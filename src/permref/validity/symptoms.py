@@ -9,15 +9,18 @@ from permref.targets.answers import FAILURES
 from permref.validity import findings
 from permref.validity.clues import Symptom
 from permref.validity.evidence import Inflation, exact_interval
-from permref.validity.levels import ALPHAS, FAMILIAR_ALPHAS, USUAL_ALPHA
+from permref.validity.levels import ALPHAS, FAMILIAR_ALPHAS, LEVELS, USUAL_ALPHA
 from permref.validity.prober import Prober
 from permref.validity.promises import WRONG_LENGTH
+from permref.validity.scenarios import Scenario
 from permref.validity.shortening import shortened
 from permref.validity.simulation import Simulation
 from permref.validity.tally import Tally, merged
 
 # A test that looks at the wrong tail rejects an effect there far more often than no effect.
 _WRONG_TAIL_RATIO = 2
+# The confidence with which a rate must exceed an explanation, to refute it.
+_SURELY_MORE = 0.999
 
 
 class Rate(NamedTuple):
@@ -55,7 +58,24 @@ def impossible_values(prober: Prober, simulation: Simulation, more: Tally) -> It
                 prober.reproduce([question]),
             )
             where = [scenario for scenario, tally in ran if tally.kinds[name]]
-            yield Symptom(finding, where, bool(where) and all(one.data.has_ties for one in where))
+            elsewhere = prober.tally(with_all_equal=False).kinds[name] or more.kinds[name]
+            yield Symptom(
+                finding,
+                where,
+                needs_ties=bool(where) and all(one.data.has_ties for one in where),
+                only_all_equal=not elsewhere
+                and all(_all_equal_account_for(one, t, t.kinds[name], 0) for one, t in ran),
+            )
+
+
+def _all_equal_account_for(scenario: Scenario, tally: Tally, errors: float, allowed: float) -> bool:
+    """Whether the scenario's all-equal data sets, and the rate allowed on the rest, are enough."""
+    if not errors:
+        return True
+    if not (share := scenario.data.all_equal_share()):
+        return False
+    lowest_rate = exact_interval(errors, tally.asked, _SURELY_MORE)[0]
+    return lowest_rate <= share + (1 - share) * allowed
 
 
 def failures(prober: Prober, simulation: Simulation) -> Iterator[Symptom]:
@@ -89,7 +109,7 @@ def inflations(prober: Prober, simulation: Simulation) -> Iterator[Symptom]:
 
 
 def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Symptom:
-    scenario, level, tally = proof
+    scenario, level, tally, bound = proof
     rate, (question, answer) = rate_at(tally, level), shortened(prober, tally.least)
     evidence = {
         "scenario": scenario.label if scenario else "all tie-free null data together",
@@ -102,15 +122,28 @@ def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Symp
         "reproducer_p": answer.value,
     }
     message = _in_words(evidence, rate, simulation, is_count=tally.bets is None)
+    message += _above_what(bound, float(LEVELS[level]))
     finding = findings.INFLATED.found("error", message, evidence, prober.reproduce([question]))
     if scenario is None:
-        return Symptom(finding)
+        return Symptom(finding, only_dependent=_pooled_needs_dependence(simulation, proof))
     pooled = simulation.pooled()
     without_effect = rate_at(pooled, level).value if pooled.asked else 0
     if scenario.data.on_wrong_side and rate.low > _WRONG_TAIL_RATIO * without_effect:
         fix = f"Check the sign of the statistic: 'greater' means that {prober.design.greater}."
         finding = replace(finding, code=findings.WRONG_TAIL.code, fix=fix)
-    return Symptom(finding, [scenario], scenario.data.has_ties)
+    all_equal = _all_equal_account_for(scenario, tally, tally.rejections[level], bound)
+    return Symptom(finding, [scenario], scenario.data.has_ties, all_equal, scenario.data.dependent)
+
+
+def _pooled_needs_dependence(simulation: Simulation, proof: Inflation) -> bool:
+    rest = merged(tally for one, tally in simulation.tie_free() if not one.data.dependent)
+    return 0 < rest.asked < proof.tally.asked and rate_at(rest, proof.level).low <= proof.bound
+
+
+def _above_what(bound: float, level: float) -> str:
+    if math.isclose(bound, level):
+        return ""
+    return f" That is proved above the allowance of {bound / level:.3g} times alpha."
 
 
 def _in_words(facts: dict[str, Any], rate: Rate, simulation: Simulation, is_count: bool) -> str:
@@ -121,10 +154,7 @@ def _in_words(facts: dict[str, Any], rate: Rate, simulation: Simulation, is_coun
         verb = f"its {promise.measure} is"
     elif is_count:
         calls = f"{facts['rejected']:,} of {facts['replicates']:,}"
-    message = (
+    return (
         f"For {facts['scenario']}, {verb} {value} at alpha = {facts['alpha']:g} ({calls}; 95% "
         f"interval {low} to {high})."
     )
-    if simulation.allowance > 1:
-        message += f" That is proved above the allowance of {simulation.allowance:g} times alpha."
-    return message

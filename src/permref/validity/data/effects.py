@@ -27,6 +27,15 @@ def bend(noise: Floats, units: Units) -> Floats:
     return noise + 2 * _SLOPE * standardised(units) ** 2
 
 
+def in_some(effect: Effect) -> Effect:
+    """The effect in the first half of the outcomes alone."""
+
+    def partly(noise: Floats, units: Units) -> Floats:
+        return np.where(2 * np.arange(noise.shape[1]) < noise.shape[1], effect(noise, units), noise)
+
+    return partly
+
+
 def _by_half(upper: Callable[[Floats], Floats], lower: Callable[[Floats], Floats]) -> list[Effect]:
     """One change where the predictor is high and another where it is low, and the reverse."""
 

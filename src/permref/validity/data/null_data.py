@@ -4,17 +4,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from permref.validity.bets import Bets
 from permref.validity.data import effects, laws
-from permref.validity.data.outcomes import Outcomes
+from permref.validity.data.outcomes import Dependence, Outcomes
 from permref.validity.data.units import Arguments, Floats, Shape, Units
 
 # With fewer relabellings, a draw often repeats the observed one.
 _TIE_FREE_TOTAL = 2000
+# Enough to give a share to within about 0.01.
+_SETS_FOR_A_SHARE = 2000
 
 
 class Sample(NamedTuple):
@@ -38,6 +41,20 @@ class NullData(ABC):
     def total(self, symmetric: bool) -> int | None:
         """The number of relabellings, where it is known and the data have no ties."""
         return None
+
+    @property
+    def size(self) -> int | None:
+        """The sample size, where it is known."""
+        return None
+
+    def all_equal_share(self) -> float:
+        """The share of data sets that no relabelling changes."""
+        return 0
+
+    @property
+    def dependent(self) -> bool:
+        """Whether its outcomes depend on each other."""
+        return self.outcomes is not None and self.outcomes.relation.dependence > Dependence.NONE
 
     @property
     def discrete(self) -> bool:
@@ -82,6 +99,17 @@ class Simulated(NullData):
 
     def total(self, symmetric: bool) -> int | None:
         return self.shape.total(symmetric) if self.ordinary else None
+
+    @property
+    def size(self) -> int:
+        return self.shape.size
+
+    def all_equal_share(self) -> float:
+        if self.law.continuous:
+            return 0
+        rng = np.random.default_rng(0)
+        sets = (self.shape.units(rng) for _ in range(_SETS_FOR_A_SHARE))
+        return fmean(one.is_all_equal(self.law.draw(rng, (len(one), self.width))) for one in sets)
 
     @property
     def discrete(self) -> bool:

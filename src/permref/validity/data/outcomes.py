@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,24 +12,42 @@ from numpy.typing import NDArray
 from permref.validity.data.units import Floats
 
 
+class Dependence(IntEnum):
+    """How far outcomes depend on each other. A promise that holds for one holds for those below."""
+
+    NONE = 0
+    # Copies of independent outcomes, for which Benjamini–Hochberg is proved too.
+    COPIES = 1
+    ANY = 2
+
+
 class Relation(NamedTuple):
     """Makes related columns of independent ones. It treats every row alike, so the null holds."""
 
     name: str
     apply: Callable[[Floats], Floats]
-    # Whether the p-values are independent or copies, for which Benjamini–Hochberg is proved.
-    is_simple: bool = True
+    dependence: Dependence = Dependence.NONE
 
 
 def _with_flat_column(columns: Floats) -> Floats:
     return np.where(np.arange(columns.shape[1]) == _FLAT_COLUMN, 0.0, columns)
 
 
+def _opposed(columns: Floats) -> Floats:
+    """Each odd column has a correlation of −0.97 with the one before it."""
+    opposed = columns.copy()
+    opposed[:, 1::2] = columns[:, 1::2] / 4 - columns[:, :-1:2]
+    return opposed
+
+
 _FLAT_COLUMN = 1
 INDEPENDENT = Relation("independent", lambda columns: columns)
 UNEVEN = Relation("unevenly scaled", lambda columns: columns * 4.0 ** np.arange(columns.shape[1]))
-CORRELATED = Relation("correlated", lambda columns: columns + 2 * columns[:, :1], False)
-DUPLICATED = Relation("duplicated", lambda columns: columns[:, np.arange(columns.shape[1]) // 2])
+CORRELATED = Relation("correlated", lambda columns: columns + 2 * columns[:, :1], Dependence.ANY)
+OPPOSED = Relation("opposed", _opposed, Dependence.ANY)
+DUPLICATED = Relation(
+    "duplicated", lambda columns: columns[:, np.arange(columns.shape[1]) // 2], Dependence.COPIES
+)
 ONE_FLAT = Relation("one flat", _with_flat_column)
 
 

@@ -37,6 +37,11 @@ class Units:
         """Columns of outcomes under the null hypothesis, from noise whose rows are exchangeable."""
         return noise
 
+    def is_all_equal(self, outcome: Floats) -> bool:
+        """Whether no relabelling changes the data."""
+        _, first, block = np.unique(self.blocks, return_index=True, return_inverse=True)
+        return bool((outcome == outcome[first][block]).all())
+
     @cached_property
     def residual_maker(self) -> Floats:
         """The projection onto the part of the noise that the classical statistic depends on."""
@@ -77,6 +82,11 @@ class Shape(ABC):
     @abstractmethod
     def group_sizes(self) -> Sequence[int]:
         """The numbers of values over which a test is likely to take a mean."""
+
+    @property
+    def size(self) -> int:
+        """The sample size, in the design's own unit."""
+        return sum(self.group_sizes)
 
     @abstractmethod
     def total(self, symmetric: bool) -> int | None:

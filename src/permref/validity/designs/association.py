@@ -34,6 +34,7 @@ class Points(Shape):
 
 class Association(Design):
     name = "association"
+    unit = "points"
     arguments: ClassVar = {"x": "the outcome", "y": "another measurement of the same units"}
     starter = Starter(
         python="values, labels, blocks = x, y, np.zeros(len(y))",
@@ -54,6 +55,7 @@ class Association(Design):
         Planned(Points(14, laws.THREE_VALUES), laws.RARE_ONES, m=99, share=0.7),
         Planned(Points(8), laws.CONSTANT, m=99, share=0.04),
         Planned(Points(180), laws.NORMAL, m=19, share=0.04),
+        Planned(Points(400), laws.NORMAL, m=19, share=0.04),
     )
     shapes = Shapes(
         usual=Points(20),
@@ -61,6 +63,7 @@ class Association(Design):
         small=Points(4),
         large=Points(80),
         regular=Points(30),
+        hundreds=Points(300),
     )
     own_effects = (("a U-shaped relation", [effects.bend]),)
     large_sizes = (35, 90)

@@ -63,7 +63,12 @@ class Clusters(Shape):
     @property
     def label(self) -> str:
         sizes = "–".join(map(str, sorted({min(self.sizes), max(self.sizes)})))
-        return f"{self.counts[0]} v {self.counts[1]} clusters of {sizes}"
+        clusters = f"{self.counts[0]} v {self.counts[1]} clusters of {sizes}"
+        return f"{clusters} (r < 0)" if self.shared < 0 else clusters
+
+    @property
+    def size(self) -> int:
+        return sum(self.counts)
 
     @property
     def group_sizes(self) -> tuple[int, ...]:
@@ -85,10 +90,13 @@ class Clusters(Shape):
 
 
 _UNEQUAL, _VERY_UNEQUAL = (2, 3, 4, 6), (1, 2, 2, 3, 12)
+# Values within a cluster are negatively correlated, as when they compete.
+_OPPOSED = Clusters((9, 9), (3,), -0.25)
 
 
 class Clustered(Design):
     name = "clustered"
+    unit = "clusters"
     arguments: ClassVar = {
         "x": "the outcome",
         "y": "each value's group, 0 or 1; one for a whole cluster",
@@ -118,6 +126,8 @@ class Clustered(Design):
         Planned(Clusters((8, 4), (2,), 0.5), laws.RARE_ONES, m=99, share=0.7),
         Planned(Clusters((4, 4), (3,)), laws.CONSTANT, m=99, share=0.04),
         Planned(Clusters((100, 100), (2, 3)), laws.NORMAL, m=19, share=0.04),
+        Planned(_OPPOSED, laws.NORMAL, m=99, share=0.2),
+        Planned(Clusters((8, 8), (20, 40), 0.0625), laws.NORMAL, m=39, share=0.1),
     )
     shapes = Shapes(
         usual=Clusters((8, 8), (2, 3, 4)),
@@ -125,6 +135,8 @@ class Clustered(Design):
         small=Clusters((3, 3), (2, 3, 4)),
         large=Clusters((40, 40), (2,)),
         regular=Clusters((13, 13), (2,)),
+        hundreds=Clusters((90, 60), (2, 3)),
+        dependent=(_OPPOSED,),
     )
 
     def arrange(self, high: Floats, low: Floats) -> Data:

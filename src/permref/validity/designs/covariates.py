@@ -111,6 +111,7 @@ class Covariates(Design):
         Planned(Regression(20, 1, laws.SKEWED, treated=6), laws.NORMAL, m=99, share=0.7),
         Planned(Regression(24, 2, treated=12), laws.THREE_VALUES, m=99, share=1.0),
         Planned(Regression(180, 2), laws.NORMAL, m=19, share=0.04),
+        Planned(Regression(400, 3, treated=150), laws.NORMAL, m=19, share=0.04),
     )
     shapes = Shapes(
         usual=Regression(24, 2, collinear=True),
@@ -118,6 +119,7 @@ class Covariates(Design):
         small=Regression(12, 1),
         large=Regression(80, 1),
         regular=Regression(32, 2),
+        hundreds=Regression(300, 2),
     )
     own_effects = (("a U-shaped relation", [effects.bend]),)
     large_sizes = (35, 90)

@@ -34,6 +34,10 @@ class Shapes(NamedTuple):
     large: Shape
     # Its units have one size and one residual space, and the classical test suits them.
     regular: Shape
+    # Past the sample size at which software turns to an approximation.
+    hundreds: Shape
+    # With whatever dependence between units the null hypothesis allows, and `usual` lacks.
+    dependent: tuple[Shape, ...] = ()
 
 
 class Starter(NamedTuple):
@@ -47,6 +51,8 @@ class Design(ABC):
     name: ClassVar[str]
     # Whether it has a plan and shapes; otherwise it brings its own null data.
     simulates: ClassVar[bool] = True
+    # What a sample size counts.
+    unit: ClassVar[str] = "observations"
     # What the target gets before m and seed.
     arguments: ClassVar[Mapping[str, str]]
     starter: ClassVar[Starter]
@@ -77,21 +83,27 @@ class Design(ABC):
         return COMMON | dict(self.own_effects)
 
     def planted(
-        self, effect: Effect | None, large: bool, count: int, two_outcomes: bool = False
+        self, effect: Effect | None, large: bool, count: int, outcomes: int = 1
     ) -> list[Data]:
         """Normal data sets with an effect, or without. The noise is the same for every effect."""
         shape, rng = self.shapes.large if large else self.shapes.usual, np.random.default_rng(5)
         sets = []
         for _ in range(count):
             units = shape.units(rng)
-            noise = rng.standard_normal((len(units), 1 + two_outcomes))
+            noise = rng.standard_normal((len(units), outcomes))
             noise = exactly_summable(effect(noise, units) if effect else noise, shape.group_sizes)
-            outcomes = units.null_outcome(noise)
-            sets.append(Data(units, outcomes if two_outcomes else outcomes[:, 0]))
+            columns = units.null_outcome(noise)
+            sets.append(Data(units, columns if outcomes > 1 else columns[:, 0]))
         return sets
 
     def null_sets(self, count: int) -> list[Data | Arguments]:
-        return [*self.planted(None, False, count)]
+        """Unrounded, and too large to enumerate: only the target's own statistic can tie."""
+        rng = np.random.default_rng(6)
+        sets = (self.shapes.regular.units(rng) for _ in range(count))
+        return [
+            Data(units, units.null_outcome(rng.standard_normal((len(units), 1)))[:, 0])
+            for units in sets
+        ]
 
     def strong(self) -> Data | Arguments:
         """Data whose p-value should be the least that m allows, where there are such."""

@@ -13,6 +13,8 @@ from permref.validity.data import effects, laws
 from permref.validity.data.units import Data, FixedShape, Floats, Units, group_numbers
 from permref.validity.designs.design import Design, Planned, Shapes, Starter, middling_groups
 
+_MOST_SIZES_NAMED = 4
+
 
 class Grouped(Units):
     def contrasts(self, directed: bool) -> Floats:
@@ -28,6 +30,8 @@ class Groups(FixedShape):
 
     @property
     def label(self) -> str:
+        if len(self.sizes) > _MOST_SIZES_NAMED:
+            return f"{self.size} in {len(self.sizes)} groups"
         return " v ".join(map(str, self.sizes))
 
     @property
@@ -64,6 +68,8 @@ class KGroup(Design):
         Planned(Groups((3, 4, 6)), laws.RARE_ONES, m=99, share=0.7),
         Planned(Groups((3, 3, 3)), laws.CONSTANT, m=99, share=0.04),
         Planned(Groups((200, 200, 200)), laws.NORMAL, m=19, share=0.04),
+        Planned(Groups((150, 60, 90)), laws.NORMAL, m=39, share=0.1),
+        Planned(Groups((3,) * 12), laws.NORMAL, m=99, share=0.2),
     )
     shapes = Shapes(
         usual=Groups((6, 6, 6)),
@@ -71,6 +77,7 @@ class KGroup(Design):
         small=Groups((2, 2, 2)),
         large=Groups((40, 40, 40)),
         regular=Groups((10, 10, 10)),
+        hundreds=Groups((120, 80, 100)),
     )
     own_effects = (("a middle group apart", [effects.bend]),)
     enumerable_shape = Groups((2, 2, 3))

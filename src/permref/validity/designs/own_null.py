@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ import numpy as np
 
 from permref.inputs import InputError, brief
 from permref.targets.standalone.python_worker import load
-from permref.validity.data.effects import Effect
 from permref.validity.data.null_data import NullData, Sample
 from permref.validity.data.outcomes import Outcomes
 from permref.validity.data.units import Arguments, Data, Floats
@@ -35,6 +34,7 @@ _ONE_AT_A_TIME = threading.Lock()
 class OwnData(NullData):
     # A function, or where to find it: a file and its time of writing, or a module, and a name.
     source: Callable[..., Any] | tuple[str, int, str]
+    option: str
     outcomes: Outcomes | None = None
 
     @property
@@ -48,51 +48,66 @@ class OwnData(NullData):
                 return Sample([_arguments(function(rng)) for _ in range(count)])
             except (Exception, SystemExit) as error:
                 why = error if type(error) is InputError else f"{type(error).__name__}: {error}"
-                raise InputError(f"cannot draw null data with --null: {why}") from error
+                raise InputError(f"cannot draw data with {self.option}: {why}") from error
+
+
+class DataFunction:
+    """The function that --null or --effect names. Each `purpose` has random numbers of its own."""
+
+    def __init__(self, option: str, spec: NullSpec, *purpose: int) -> None:
+        if not (callable(spec) or isinstance(spec, str | os.PathLike)):
+            raise TypeError(f"{option[2:]} must be a function or a string, got {brief(spec)}")
+        self.data = OwnData(spec if callable(spec) else _located(option, os.fspath(spec)), option)
+        self.title: str = getattr(spec, "__qualname__", option[2:]) if callable(spec) else str(spec)
+        self._purpose = purpose
+        first, again = (list(map(_digest, self.sets(_TRIAL_DRAWS))) for _ in range(2))
+        self.varies, self.repeats = len(set(first)) > 1, first == again
+        self.fingerprint = _digest({"draws": first})
+
+    def sets(self, count: int) -> list[Arguments]:
+        return self.data.draw(stream(0, *self._purpose), count).data_sets
 
 
 class OwnNull(Design):
     name = "own"
     simulates = False
 
-    def __init__(self, alternative: str, spec: NullSpec) -> None:
+    def __init__(self, alternative: str, null: NullSpec, effect: NullSpec | None) -> None:
         super().__init__(alternative)
-        self._source = spec if callable(spec) else _located(os.fspath(spec))
-        self.title: str = getattr(spec, "__qualname__", "null") if callable(spec) else str(spec)
-        first, again = (list(map(_digest, self._draw(_TRIAL_DRAWS))) for _ in range(2))
+        self.null = DataFunction("--null", null)
         # Calls that share their data are not independent, and would accuse a sound test.
-        if len(set(first)) == 1:
+        if not self.null.varies:
             raise InputError("--null gave the same data every time; draw fresh data from its rng")
-        # None if it does not repeat itself.
-        self.fingerprint = _digest({"draws": first}) if first == again else None
+        self.effect = None if effect is None else DataFunction("--effect", effect, 1)
+        if self.effect:
+            wanted, given = (", ".join(one.sets(1)[0]) for one in (self.null, self.effect))
+            if wanted != given:
+                raise InputError(
+                    f"--effect must return the arguments that --null does, ({wanted}); "
+                    f"it returned ({given})"
+                )
 
     def null_data(self, many: bool) -> list[tuple[NullData, int, float]]:
-        data = OwnData(self._source, Outcomes(None) if many else None)
+        data = replace(self.null.data, outcomes=Outcomes(None) if many else None)
         return [(data, m, share) for m, share in _PLAN]
 
-    def effects(self) -> dict[str, list[Effect]]:
-        return {}
-
     def null_sets(self, count: int) -> list[Data | Arguments]:
-        return [*self._draw(count)]
+        return [*self.null.sets(count)]
 
     def typical(self) -> Data | Arguments:
-        return self._draw(1)[0]
+        return self.null.sets(1)[0]
 
     strong = typical
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         raise NotApplicableError
 
-    def _draw(self, count: int) -> list[Arguments]:
-        return OwnData(self._source).draw(stream(0), count).data_sets
 
-
-def _located(spec: str) -> tuple[str, int, str]:
+def _located(option: str, spec: str) -> tuple[str, int, str]:
     location, _, name = spec.rpartition(":")
     if not (location and name) or location.lower().endswith(".r") or location == "cmd":
         raise InputError(
-            f"--null takes a Python function, as file.py:name or module:name; got {brief(spec)}"
+            f"{option} takes a Python function, as file.py:name or module:name; got {brief(spec)}"
         )
     if not location.endswith(".py"):
         return location, 0, name

@@ -14,17 +14,37 @@ from permref.validity.designs.two_sample import TwoSamples
 
 
 class PairedSamples(TwoSamples):
-    def __init__(self, pairs: int) -> None:
+    def __init__(self, pairs: int, shared: float = 0, uneven: bool = False) -> None:
         super().__init__(pairs, pairs, np.tile(np.arange(pairs, dtype=float), 2))
+        self._shared, self._uneven = shared, uneven
+
+    def null_outcome(self, noise: Floats) -> Floats:
+        """Both values of a pair are treated alike, so they stay exchangeable."""
+        if self._shared:
+            noise = noise + self._shared * np.roll(noise, len(noise) // 2, axis=0)
+        if self._uneven:
+            pair = self.blocks[:, None]
+            noise = noise * 2 ** (pair % 4) + pair
+        return noise
 
 
 @dataclass(frozen=True)
 class Pairs(FixedShape):
     count: int
+    # The share of its partner that each value gains.
+    shared: float = 0
+    # Whether the pairs differ in level and in spread.
+    uneven: bool = False
 
     @property
     def label(self) -> str:
-        return f"{self.count} pairs"
+        correlation = 2 * self.shared / (1 + self.shared**2)
+        pairs = f"{self.count} {'uneven ' * self.uneven}pairs"
+        return f"{pairs} (r = {correlation:.1f})" if self.shared else pairs
+
+    @property
+    def size(self) -> int:
+        return self.count
 
     @property
     def group_sizes(self) -> tuple[int, int]:
@@ -34,7 +54,7 @@ class Pairs(FixedShape):
         return total_permutations(self.count, symmetric, paired=True)
 
     def fixed_units(self) -> Units:
-        return PairedSamples(self.count)
+        return PairedSamples(self.count, self.shared, self.uneven)
 
 
 def _correlation(noise: Floats, units: Units) -> Floats:
@@ -42,8 +62,12 @@ def _correlation(noise: Floats, units: Units) -> Floats:
     return noise + shared
 
 
+_OPPOSED, _ALIKE = Pairs(20, shared=-0.5), Pairs(20, shared=0.5)
+
+
 class Paired(Design):
     name = "paired"
+    unit = "pairs"
     arguments: ClassVar = {
         "x": "the first value of each pair",
         "y": "the second value of each pair",
@@ -71,9 +95,19 @@ class Paired(Design):
         Planned(Pairs(12), laws.RARE_ONES, m=99, share=0.7),
         Planned(Pairs(6), laws.CONSTANT, m=99, share=0.04),
         Planned(Pairs(72), laws.NORMAL, m=19, share=0.04),
+        Planned(_OPPOSED, laws.NORMAL, m=99, share=0.4),
+        Planned(_ALIKE, laws.NORMAL, m=99, share=0.2),
+        Planned(Pairs(17, uneven=True), laws.NORMAL, m=99, share=0.15),
+        Planned(Pairs(600), laws.NORMAL, m=39, share=0.1),
     )
     shapes = Shapes(
-        usual=Pairs(16), unbalanced=Pairs(13), small=Pairs(4), large=Pairs(60), regular=Pairs(28)
+        usual=Pairs(16),
+        unbalanced=Pairs(13),
+        small=Pairs(4),
+        large=Pairs(60),
+        regular=Pairs(28),
+        hundreds=Pairs(300),
+        dependent=(_OPPOSED, _ALIKE),
     )
     own_effects = (("correlation within pairs", [_correlation]),)
     wrong_side_shape = Pairs(9)

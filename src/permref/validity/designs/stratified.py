@@ -71,6 +71,7 @@ def _opposite_shifts(noise: Floats, units: Units) -> Floats:
 # The stratum that is most even varies most, so that a free shuffle of residuals is too narrow.
 _CONFOUNDED = Strata(((7, 2), (4, 4), (2, 7)), spreads=(1, 4, 1))
 _LOPSIDED = Strata(((12, 2), (3, 3)), spreads=(1, 3), sorted_rows=False)
+_FEW_AND_LARGE = Strata(((130, 70), (60, 90)), spreads=(1, 2))
 
 
 class Stratified(Design):
@@ -99,6 +100,8 @@ class Stratified(Design):
         Planned(Strata(((6, 2), (3, 5)), (1,), False), laws.RARE_ONES, m=99, share=0.7),
         Planned(Strata(((2, 2), (2, 2))), laws.CONSTANT, m=99, share=0.04),
         Planned(Strata(((12, 8), (8, 12)) * 10, (1, 2)), laws.NORMAL, m=19, share=0.04),
+        Planned(_FEW_AND_LARGE, laws.NORMAL, m=39, share=0.1),
+        Planned(Strata(((1, 1),) * 16, (1, 2, 4), False), laws.NORMAL, m=99, share=0.2),
     )
     shapes = Shapes(
         usual=_CONFOUNDED,
@@ -106,6 +109,7 @@ class Stratified(Design):
         small=Strata(((2, 2), (2, 2)), (1, 2)),
         large=Strata(((30, 30), (30, 30))),
         regular=Strata(((5, 5), (5, 5), (5, 5))),
+        hundreds=_FEW_AND_LARGE,
     )
     own_effects = (("opposite shifts in different strata", [_opposite_shifts]),)
 

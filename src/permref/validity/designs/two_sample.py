@@ -67,6 +67,8 @@ class TwoSample(Design):
         Planned(Samples(4, 9), laws.RARE_ONES, m=99, share=0.7),
         Planned(Samples(4, 4), laws.CONSTANT, m=99, share=0.04),
         Planned(Samples(600, 600), laws.NORMAL, m=19, share=0.04),
+        Planned(Samples(260, 90), laws.NORMAL, m=39, share=0.15),
+        Planned(Samples(150, 150), laws.THREE_VALUES, m=39, share=0.1),
     )
     shapes = Shapes(
         usual=Samples(10, 10),
@@ -74,6 +76,7 @@ class TwoSample(Design):
         small=Samples(3, 3),
         large=Samples(60, 60),
         regular=Samples(15, 15),
+        hundreds=Samples(180, 120),
     )
     wrong_side_shape = Samples(9, 9)
     enumerable_shape = Samples(3, 4)

@@ -29,6 +29,7 @@ from permref.validity.probes import (
     seeds,
     structure,
     ties,
+    underflow,
 )
 
 # The most telling come first, in case time runs out. A symptom goes to the first that explains it.
@@ -36,6 +37,7 @@ BEFORE_SIMULATION = (
     response.probe,
     refusals.probe,
     direction.probe,
+    underflow.probe,
     flat_outcome.probe,
     ties.probe,
     seeds.probe,

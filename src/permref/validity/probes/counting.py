@@ -7,6 +7,7 @@ import numpy as np
 
 from permref.validity import findings
 from permref.validity.clues import Symptom
+from permref.validity.data.outcomes import Dependence
 from permref.validity.data.units import Data
 from permref.validity.prober import LARGE_M, Prober, Replies
 from permref.validity.results import Results
@@ -43,6 +44,9 @@ class Counterexample(NamedTuple):
 
 def probe(prober: Prober, results: Results) -> Iterator[Symptom]:
     """On whole numbers, so that the fault is in the logic and not in rounding."""
+    # Several outcomes are asked about as copies of one.
+    if prober.setup.promise.dependence < Dependence.COPIES:
+        return
     data, allowance = prober.design.countable(), results.simulation.allowance
     if not (first := counterexample(prober, "whole numbers", data, allowance)):
         return
@@ -52,7 +56,8 @@ def probe(prober: Prober, results: Results) -> Iterator[Symptom]:
         size = first.rejected / first.total
         evidence = first.evidence | {"scenario": "every relabelling", "interval": [size, size]}
         code = prober.reproduce(first.replies.questions[:1])
-        yield Symptom(findings.INFLATED.found("error", first.sentence, evidence, code), (), True)
+        finding = findings.INFLATED.found("error", first.sentence, evidence, code)
+        yield Symptom(finding, needs_ties=True)
 
 
 def counterexample(

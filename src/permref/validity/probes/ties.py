@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from permref.report import FindingKind
-from permref.validity.clues import Cause, Clue, Excuse, Symptom
+from permref.validity.clues import Cause, Clue, Symptom
 from permref.validity.data.units import Data
 from permref.validity.designs.design import NotApplicableError
 from permref.validity.prober import LARGE_M, Prober, Replies
-from permref.validity.probes import common
+from permref.validity.probes import common, mid_p
 
 STRICT = FindingKind(
     "ties_not_counted",
@@ -30,9 +30,6 @@ MID_P = FindingKind(
 _SMALL = 0.1
 # With the ties broken, the outlier's data are the most extreme of 8 relabellings, or of more.
 _NUDGE, _NUDGED_MID_P = 1 / 64, 0.17
-# A mid-p value is at least half a valid one. It averages 1/2, and a halved p-value 1/4.
-_LEAST_MID_P_MEAN = 0.42
-_MID_P_EXCUSE = Excuse(2, lambda pooled: pooled.mean > _LEAST_MID_P_MEAN)
 
 
 def probe(prober: Prober) -> Iterator[Clue]:
@@ -72,7 +69,8 @@ def _halved(prober: Prober, constant: Replies) -> Iterator[Clue]:
             f"Where ties should make p = 1 it gives {shown.values[0]:.3g}, so ties count "
             "half. With small groups or discrete data the true size can reach twice alpha."
         )
-        yield Clue(prober.found(MID_P, "warning", message, shown), excuse=_MID_P_EXCUSE)
+        allowance = mid_p.allowance(prober, doubled=shown is not constant)
+        yield Clue(prober.found(MID_P, "warning", message, shown), allowance=allowance)
 
 
 def _rests_on_ties(prober: Prober) -> bool:
@@ -98,4 +96,4 @@ def _could_be_half(p: float) -> bool:
 
 
 def _needs_equal_values(symptom: Symptom) -> bool:
-    return symptom.is_too_small and symptom.only(lambda scenario: scenario.data.discrete)
+    return symptom.is_too_small and symptom.only_all_equal

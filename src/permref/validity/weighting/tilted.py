@@ -25,8 +25,8 @@ class Tilted(NullData):
     alternative: str
     density: Density
     focus: int
-    # How many times α the rate may be.
-    allowance: float
+    # The rate allowed at each level.
+    bounds: Floats
 
     @property
     def outcomes(self) -> Outcomes | None:  # type: ignore[override]
@@ -35,6 +35,10 @@ class Tilted(NullData):
     @property
     def label(self) -> str:
         return f"{self.plain.label}, weighted to {LEVELS[self.focus]:.2g}"
+
+    @property
+    def size(self) -> int:
+        return self.plain.size
 
     def draw(self, rng: np.random.Generator, count: int) -> Sample:
         """Of several outcomes one is tilted, chosen at random, so their density is the mean g."""
@@ -52,7 +56,7 @@ class Tilted(NullData):
         ranges = self.density.ranges(s.min(axis=1))
         return Bets.of(
             errors / self.density.at(s).mean(axis=1, keepdims=True),
-            self.allowance * LEVELS,
+            self.bounds,
             np.bincount(ranges, minlength=size).astype(float),
             np.bincount(ranges, errors[:, self.focus] > 0, size).astype(float),
         )

@@ -1,6 +1,7 @@
 """A sequential test of the error rate at one level, on weighted null data."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from permref.validity import evidence
 from permref.validity.batches import Dealer
 from permref.validity.bets import Bets, provable_ratio
-from permref.validity.levels import TAIL_ALPHA, USUAL_ALPHA, level_index
+from permref.validity.levels import LEVELS, TAIL_ALPHA, USUAL_ALPHA, Floats, level_index
 from permref.validity.scenarios import Scenario, Setup, regular_data
 from permref.validity.state import State
 from permref.validity.tally import Tally, merged
@@ -40,10 +41,15 @@ _POWER, _VARIANCE_MARGIN = (1 + evidence.POWER) / 2, 1.25
 
 
 class WeightedTest:
-    def __init__(self, focus: Focus, setup: Setup, state: State, allowance: float) -> None:
+    def __init__(
+        self, focus: Focus, setup: Setup, state: State, bounds: Callable[[Scenario], Floats]
+    ) -> None:
         self.alpha, self.level = focus.alpha, level_index(focus.alpha)
-        self._setup, self._state, self._allowance = setup, state, allowance
+        self._setup, self._state = setup, state
         self._data, self._m = regular_data(setup), setup.m or focus.m
+        self.plain_scenario = Scenario(self._data, self._m, 0)
+        self._bounds = bounds(self.plain_scenario)
+        self._allowance = self._bounds[self.level] / LEVELS[self.level]
         self._rounds = [math.ceil(share * setup.replicates) for share in focus.rounds]
         self._least_calls = sum(self._rounds[: focus.sure_rounds])
         self._threshold = focus.alpha / (self._data.width if setup.promise.adjusts else 1)
@@ -72,7 +78,8 @@ class WeightedTest:
         proved = evidence.proves(bets.log_evidence, risk_per_level)
         proved[self.level] |= self._is_proved(bets)
         level = evidence.level_to_report(proved)
-        return evidence.Inflation(self.scenario, level, tally) if proved.any() else None
+        found = evidence.Inflation(self.scenario, level, tally, self._bounds[level])
+        return found if proved.any() else None
 
     def detectable_size(self, hurried: bool) -> float | None:
         """For this target with its p-values scaled down. `hurried` if time limited the calls."""
@@ -87,7 +94,7 @@ class WeightedTest:
 
     def _scenario(self, earlier: Bets | None, calls: int) -> Scenario:
         density, alternative = fitted(self._threshold, earlier), self._setup.design.alternative
-        data = Tilted(self._data, alternative, density, self.level, self._allowance)
+        data = Tilted(self._data, alternative, density, self.level, self._bounds)
         return Scenario(data, self._m, calls)
 
     def _undecided(self) -> bool:
@@ -100,7 +107,7 @@ class WeightedTest:
         estimate, error = bets.estimate(self.level)
         size = self._provable_size(bets, sum(self._rounds))
         sought = size if math.isfinite(size) else self._allowance * self.alpha
-        return estimate + _RULED_OUT * error >= sought
+        return bool(estimate + _RULED_OUT * error >= sought)
 
     def _is_proved(self, bets: Bets) -> bool:
         return bool(evidence.proves(bets.log_evidence[self.level], evidence.RISK_PER_WEIGHTED_TEST))
@@ -111,4 +118,4 @@ class WeightedTest:
         estimate, error = bets.estimate(self.level)
         variance = _VARIANCE_MARGIN * bets.calls.sum() * (error / estimate) ** 2
         ratio = provable_ratio(calls, variance, evidence.RISK_PER_WEIGHTED_TEST, _POWER)
-        return ratio * self._allowance * self.alpha
+        return float(ratio * self._allowance * self.alpha)
