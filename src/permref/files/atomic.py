@@ -4,7 +4,7 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -64,17 +64,28 @@ def replacing(path: Path) -> Iterator[Path]:
             raise OSError(error.errno, error.strerror, str(path)) from None
         raise
     finally:
-        scratch.unlink(missing_ok=True)
+        # A stray scratch file must not hide the error that is on its way out.
+        with suppress(PermissionError):
+            patiently(lambda: scratch.unlink(missing_ok=True))
+
+
+def patiently(change: Callable[[], object]) -> None:
+    """Write, rename or delete a file, trying again if another program holds it."""
+    for seconds in _SECONDS_BEFORE_RETRIES:
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(seconds)
+    change()
 
 
 def _move(scratch: Path, place: Path) -> None:
-    for seconds in (0, *_SECONDS_BEFORE_RETRIES):
-        time.sleep(seconds)
-        with suppress(PermissionError):
-            scratch.replace(place)
-            return
+    with suppress(PermissionError):
+        patiently(lambda: scratch.replace(place))
+        return
     stem, dot, suffixes = place.name.partition(".")
-    kept = scratch.rename(place.with_name(f"{stem}-{scratch.name[1:7]}{dot}{suffixes}"))
+    kept = place.with_name(f"{stem}-{scratch.name[1:7]}{dot}{suffixes}")
+    patiently(lambda: scratch.rename(kept))
     raise PermissionError(
         f"cannot replace {place}, which may be open in another program; the new file is {kept}"
     )
