@@ -5,11 +5,13 @@ Usage: supervisor.py PSUTIL_FOLDER HARNESS_PID MEMORY_BYTES SCRATCH_FOLDER COMMA
 It runs as a script, and so imports nothing from permref.
 
 Watching with psutil works everywhere. Linux can do better: it refuses an allocation past the cap,
-and hands us any descendant that loses its parent.
+and hands us any descendant that loses its parent. Its cap leaves out shared memory, so that is
+watched there too.
 """
 
 import importlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -18,10 +20,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 OVER_THE_CAP = "permref ended it for using more than the memory cap"
 _SECONDS_BETWEEN_LOOKS = 0.1
+# Finding descendants means reading every process of the machine.
+SECONDS_BETWEEN_CENSUSES = 1.0
 _PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -94,24 +99,38 @@ def _kill(process: Any) -> bool:
     return False
 
 
-def _supervise(target: "subprocess.Popen[bytes]", harness: int, memory: int | None) -> int:
-    """The target's exit code. `memory` is None where the kernel does the watching."""
+def _memory_in_use(family: set[Any]) -> int:
+    """In bytes. The kernel's cap is for each process, so with it this is the most that one uses."""
+    import psutil
+
+    sizes = [0]
+    for member in family:
+        with suppress(psutil.Error, OSError):
+            sizes.append(_unbacked(member.pid) if has_kernel_cap() else member.memory_info().rss)
+    return max(sizes) if has_kernel_cap() else sum(sizes)
+
+
+def _unbacked(pid: int) -> int:
+    """The bytes, private or shared, that a Linux process holds and that no file on disk backs."""
+    status = Path(f"/proc/{pid}/status").read_bytes()
+    return 1024 * sum(map(int, re.findall(rb"\nRss(?:Anon|Shmem):\s*(\d+)", status)))
+
+
+def _supervise(target: "subprocess.Popen[bytes]", harness: int, memory: int) -> int:
+    """The target's exit code."""
     import psutil
 
     us, over_the_cap = psutil.Process(), threading.Event()
     # Remembered, since a process that loses its parent can no longer be traced to us.
     family: set[Any] = set()
+    next_census = 0.0
 
     def look() -> None:
-        nonlocal family
-        if memory is None:
-            return
-        family = {one for one in family if one.is_running()} | set(us.children(recursive=True))
-        used = 0
-        for member in family:
-            with suppress(psutil.Error):
-                used += member.memory_info().rss
-        if used > memory:
+        nonlocal family, next_census
+        if not has_kernel_cap() or time.monotonic() > next_census:
+            family = {one for one in family if one.is_running()} | set(us.children(recursive=True))
+            next_census = time.monotonic() + SECONDS_BETWEEN_CENSUSES
+        if _memory_in_use(family) > memory:
             over_the_cap.set()
             target.kill()
 
@@ -154,7 +173,7 @@ def main() -> None:
     except OSError as error:
         _say(f"cannot run {command[0]}: {error.strerror}")
         os._exit(127)
-    code = _supervise(target, int(harness), None if cap else int(memory))
+    code = _supervise(target, int(harness), int(memory))
     if scratch:
         import shutil
 

@@ -130,6 +130,28 @@ def test_a_callable_cannot_exhaust_our_own_memory():
     assert len(bytearray(2 * 10**8))
 
 
+MAPPING = """
+import mmap, time
+def f(b, m, total):
+    with open(__file__ + ".data", "w+b") as file:
+        file.truncate(size := total * 2**20)
+        held = mmap.mmap(file.fileno(), size, access=mmap.ACCESS_READ) if b else mmap.mmap(-1, size)
+    pages = len(held[:: mmap.PAGESIZE])
+    time.sleep(60 if (b, total) == (0, 300) else 0.5)
+    return pages
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, all that is resident counts")
+def test_shared_memory_counts_and_a_mapped_file_does_not(tmp_path):
+    (tmp_path / "t.py").write_text(MAPPING)
+    with runner_for(resolve(f"{tmp_path / 't.py'}:f", {}, None, 30, 200)) as runner:
+        statuses = [ask_all(runner, [b], size)[0].status for b, size in ((0, 300), (0, 50))]
+        assert statuses == ["out_of_memory", "answered"]
+        if "tmpfs" not in subprocess.check_output(["stat", "-fc%T", tmp_path], text=True):
+            assert ask_all(runner, [1], 300)[0].status == "answered"
+
+
 def test_a_target_that_always_hangs_is_given_up_on():
     calls = []
     report = check(lambda *case: (calls.append(case), time.sleep(60)), time_limit=0.05)
