@@ -71,4 +71,7 @@ NOT_ENFORCED = FindingKind(
     "The time limit or the memory cap could not be enforced.",
     "Give the target as file.py:name, so that it runs in a child process.",
 )
+ASKED_AGAIN = FindingKind(
+    "target_asked_again", "A call ran past the time limit, but not when it was made again."
+)
 CHATTER = FindingKind("target_chatter", "The target printed text, which was ignored.")

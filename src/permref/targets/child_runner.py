@@ -39,6 +39,10 @@ class ChildRunner(Runner):
         if child := self._child:
             child.interrupt()
 
+    def _is_stopped(self) -> bool:
+        child = self._child
+        return child is not None and child.is_stopped()
+
     def _spawn(self, command: Sequence[str], scratch: str = "") -> Child:
         self._child = Child(command, int(self.target.memory_limit_mb * 2**20), scratch)
         if self.interrupted:

@@ -5,7 +5,6 @@ and accuse sound code. So questions go one at a time, and no answer is believed 
 has fallen silent after it.
 """
 
-import math
 import time
 from collections.abc import Sequence
 
@@ -29,9 +28,9 @@ class CommandRunner(ChildRunner):
     # The longest wait for a number: in this batch, or ever if the program has been out of step.
     _slowest = 0.0
 
-    def ask(self, questions: Sequence[Question], until: float = math.inf) -> list[Answer]:
+    def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
         self._require_silence()
-        started = time.monotonic()
+        started = self.clock.now()
         if OUT_OF_STEP.code not in self.remarks:
             self._slowest = 0
         answers = self._converse(questions[:_COMMAND_BATCH], until, careful=False)
@@ -40,7 +39,7 @@ class CommandRunner(ChildRunner):
         is_first, self._has_started = not self._has_started, True
         if self._child is None and len(answers) == 1:
             if is_first and answers[0].status == "died":
-                self._require_waiting(2 * (time.monotonic() - started))
+                self._require_waiting(2 * (self.clock.now() - started))
             return answers
         child = self._child
         if child is None or self._says_more(child, is_first * _FIRST_SILENCE) or child.ended:
@@ -97,15 +96,16 @@ class CommandRunner(ChildRunner):
                 answers.append(Answer(UNREPRESENTABLE))
                 request = next(requests, None)
                 continue
-            is_new, started = self._child is None, time.monotonic()
-            child, deadline = self._child or self._start(), started + self.target.time_limit
+            is_new, started = self._child is None, self.clock.now()
+            child = self._child or self._start()
+            deadline = time.monotonic() + self.target.time_limit
             child.send_at_once(f"{request}\n".encode(), deadline)
             # The next is written out while the program works on this one.
             request = next(requests, None)
             answer = self._next_number(child, deadline)
             if answer.costly:
                 return [*answers, answer]
-            waited = time.monotonic() - started
+            waited = self.clock.now() - started
             self._slowest = max(self._slowest, 0 if is_new else waited)
             if careful and self._says_more(child, waited):
                 answer = Answer("rubbish", detail=_TWO_NUMBERS)
@@ -137,7 +137,13 @@ class CommandRunner(ChildRunner):
         return any(answer_in(line, self.target.outcomes) for line in child.waiting_lines())
 
     def _says_more(self, child: Child, at_least: float) -> bool:
-        """Whether another number comes. If so, this waits for the last of them."""
+        """Whether another number comes. Silence during a pause shows nothing."""
+        before = self.clock.left_out()
+        more = self._hears_number(child, at_least)
+        return more or (self.clock.left_out() > before and self._hears_number(child, at_least))
+
+    def _hears_number(self, child: Child, at_least: float) -> bool:
+        """If one comes, this waits for the last of them."""
         started, limit, more = time.monotonic(), self.target.time_limit, False
         deadline = started + min(limit, max(at_least, _LEAST_SILENCE + 2 * self._slowest))
         while (line := child.read_line(deadline)) is not None:

@@ -1,6 +1,5 @@
 """A Python callable, run in this process: limited in time and memory only on the main thread."""
 
-import math
 import signal
 import sys
 import threading
@@ -20,6 +19,7 @@ from permref.targets.standalone.python_worker import call
 
 # Some systems refuse a longer one.
 _LONGEST_ALARM = 1e8
+_SECONDS_BETWEEN_RINGS = 1.0
 _OWN_MEMORY = Path("/proc/self/statm")
 
 
@@ -46,7 +46,7 @@ def _arguments(question: Question) -> list[object]:
 class InProcessRunner(Runner):
     _in_call = False
 
-    def ask(self, questions: Sequence[Question], until: float = math.inf) -> list[Answer]:
+    def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
         target = self.target
         answers: list[Answer] = []
         with _memory_cap(target.memory_limit_mb) as capped, _alarm(self._ring) as set_alarm:
@@ -56,7 +56,8 @@ class InProcessRunner(Runner):
                 arguments = _arguments(question)
                 try:
                     if set_alarm:
-                        set_alarm(seconds)
+                        # It repeats, as after a pause another thread may take the first signal.
+                        set_alarm(seconds, max(seconds, _SECONDS_BETWEEN_RINGS))
                     self._in_call = True
                     status, result = call(target.function, arguments, target.outcomes)
                     # A bare `except` may have caught the alarm, and returned some fallback.
@@ -108,7 +109,7 @@ def _memory_cap(megabytes: float) -> Iterator[bool]:
 
 
 @contextmanager
-def _alarm(ring: Callable[..., None]) -> Iterator[Callable[[float], object] | None]:
+def _alarm(ring: Callable[..., None]) -> Iterator[Callable[[float, float], object] | None]:
     if sys.platform == "win32" or not hasattr(signal, "setitimer") or not _on_main_thread():
         yield None
         return

@@ -41,6 +41,12 @@ def _text(line: bytes) -> str:
     return line.decode(errors="replace").strip(" \t\r\ufeff")
 
 
+def _is_stopped(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return process.status() == psutil.STATUS_STOPPED
+    return False
+
+
 class Child:
     def __init__(self, command: Sequence[str], memory_bytes: int, scratch: str = "") -> None:
         """`scratch` becomes its temporary folder, and goes with it even if we are killed."""
@@ -56,6 +62,8 @@ class Child:
             env=ONE_THREAD | os.environ | ({"TMPDIR": scratch} if scratch else {}),
             **supervisor.own_group(),
         )
+        self._family: list[psutil.Process] = []
+        self._counted_at = -math.inf
         self._unsent: SimpleQueue[bytes] = SimpleQueue()
         self._wanted: SimpleQueue[bool] = SimpleQueue()
         self._chunks: SimpleQueue[bytes] = SimpleQueue()
@@ -125,6 +133,16 @@ class Child:
         """The end of what it has written to standard error, since loading if it is a worker."""
         return " ".join(self._errors.decode(errors="replace").split())
 
+    def is_stopped(self) -> bool:
+        """Whether it, or a process that it started, has been stopped as by SIGSTOP."""
+        with suppress(psutil.Error):
+            stale = time.monotonic() > self._counted_at + supervisor.SECONDS_BETWEEN_CENSUSES
+            if stale or len(self._family) == 1:
+                head = psutil.Process(self._process.pid)
+                self._family = [head, *head.children(recursive=True)]
+                self._counted_at = time.monotonic()
+        return any(map(_is_stopped, self._family))
+
     def await_loading_errors(self) -> None:
         self._loaded.wait(_SECONDS_FOR_STRAGGLERS)
 
@@ -150,7 +168,9 @@ class Child:
                 self._process.kill()
             # The supervisor is spared, to sweep up. It may not have started the target yet.
             with suppress(psutil.Error, subprocess.TimeoutExpired):
-                supervisor.end_descendants(psutil.Process(self._process.pid))
+                supervisor.end_descendants(head := psutil.Process(self._process.pid))
+                if _is_stopped(head):
+                    head.resume()
                 self._process.wait(0.1)
 
     def _split(self, chunk: bytes) -> None:
@@ -165,11 +185,14 @@ class Child:
                     data = data[pipe.write(data) :]
 
     def _next_to_write(self) -> bytes:
+        overdue = None
         while True:
             with suppress(Empty):
                 return self._unsent.get(timeout=_LONGEST_WAIT)
-            if time.monotonic() > self._stuck_at:
+            # After a pause, a write is overdue for a moment without being stuck.
+            if overdue == (deadline := self._stuck_at):
                 self._kill()
+            overdue = deadline if time.monotonic() > deadline else None
 
     def _read(self, pipe: IO[bytes]) -> None:
         """Only on demand, so that a flood of output waits in the pipe and not in our memory."""

@@ -7,9 +7,15 @@ from typing import Any, Self
 
 from permref.inputs import brief
 from permref.report import Finding
-from permref.targets.answers import ANSWERED, CHATTER, Answer, Question, TargetError
+from permref.targets.answers import ANSWERED, ASKED_AGAIN, CHATTER, Answer, Question, TargetError
+from permref.targets.clock import Clock
 from permref.targets.signatures import wrong_signature
 from permref.targets.target import Target
+
+# A target that stops itself looks paused every time, so trying again must end.
+MOST_TRIES = 4
+# Not every pause can be seen, but a target that overruns more often than this is itself to blame.
+_UNSEEN_PAUSES = 3
 
 
 class Runner(ABC):
@@ -21,6 +27,8 @@ class Runner(ABC):
         self.interrupted = False
         # By code: what else the report should say of how the target ran.
         self.remarks: dict[str, Finding] = {}
+        self.clock = Clock(self._is_stopped)
+        self._excuses = _UNSEEN_PAUSES
 
     def notes(self) -> list[Finding]:
         """All that a report should say of the run, apart from the answers."""
@@ -28,12 +36,52 @@ class Runner(ABC):
         chatter = [CHATTER.found("note", message)] if self.chatter else []
         return [*chatter, *self.remarks.values()]
 
-    @abstractmethod
     def ask(self, questions: Sequence[Question], until: float = math.inf) -> list[Answer]:
         """Answers to the first of the questions, and usually to all of them.
 
-        It stops after a costly answer, and once `time.monotonic()` passes `until`.
+        It stops after a costly answer, and once `time.monotonic()` passes `until`. If a pause
+        may have caused that answer, the question is asked again.
         """
+        with self.clock.watching():
+            answers, paused = self._watched_attempt(questions, until)
+            for _ in range(MOST_TRIES - 1):
+                if not answers or not answers[-1].costly or self.interrupted:
+                    break
+                overran = answers[-1].limit == "time"
+                if not (paused or (overran and self._excuses)):
+                    break
+                if overran:
+                    # A time budget pays for each question once.
+                    self.clock.leave_out(self.target.time_limit - paused)
+                answers[-1], paused = self._repeat(questions[len(answers) - 1], bool(paused))
+            return answers
+
+    def _repeat(self, question: Question, after_pause: bool) -> tuple[Answer, float]:
+        (answer,), paused = self._watched_attempt([question], math.inf)
+        if after_pause or paused:
+            return answer, paused
+        if answer.limit == "time":
+            # It does hang, and asking everything twice would double the cost of that.
+            self._excuses = 0
+        else:
+            self._excuses -= 1
+            self._remark(ASKED_AGAIN.found("note", ASKED_AGAIN.meaning))
+        return answer, paused
+
+    def _watched_attempt(
+        self, questions: Sequence[Question], until: float
+    ) -> tuple[list[Answer], float]:
+        """The answers, and the seconds of pause among them."""
+        before = self.clock.left_out()
+        return self._attempt(questions, until), self.clock.left_out() - before
+
+    @abstractmethod
+    def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
+        """As `ask`, taking every time-out as it comes."""
+
+    def _is_stopped(self) -> bool:
+        """Whether the target is paused while we run. The clock's thread calls this."""
+        return False
 
     def close(self) -> None:  # noqa: B027
         """End any process; a later question starts another."""

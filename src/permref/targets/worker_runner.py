@@ -1,7 +1,6 @@
 """A Python or R function, called through our worker in a long-lived process."""
 
 import json
-import math
 import pickle
 import re
 import secrets
@@ -13,10 +12,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from permref.files.atomic import patiently
 from permref.targets import encoding
 from permref.targets.answers import ANSWERED, UNREPRESENTABLE, Answer, Question, TargetError
 from permref.targets.child_runner import ChildRunner
 from permref.targets.process import STANDALONE, Child
+from permref.targets.runner import MOST_TRIES
 
 START_LIMIT = 180.0
 _LONGEST_NAP, _NAP_GROWTH = 0.02, 4
@@ -42,7 +43,7 @@ class WorkerRunner(ChildRunner):
     def _deliver(self, child: Child, batch: list[Any]) -> None:
         """Send encoded questions, numbered from `_sent`."""
 
-    def ask(self, questions: Sequence[Question], until: float = math.inf) -> list[Answer]:
+    def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
         try:
             return self._ask(self._child or self._start(), questions, until)
         finally:
@@ -79,13 +80,18 @@ class WorkerRunner(ChildRunner):
         self.chatter = self.chatter or child.errors
         return answers
 
-    def _start(self) -> Child:
+    def _start(self, tries: int = MOST_TRIES) -> Child:
         target, earlier_chatter = self.target, self.chatter
+        before = self.clock.left_out()
         child = self._launch("vector" if target.outcomes else "scalar")
         self._mark, self._sent, self._received = f"@{secrets.token_hex(8)}", 0, 0
         self._deliver(child, [])
         self._sent = 1
         status, text = self._reply(child, time.monotonic() + START_LIMIT) or ("", "")
+        if not (status or child.ended) and tries > 1 and self.clock.left_out() > before:
+            self.close()
+            self.chatter = earlier_chatter
+            return self._start(tries - 1)
         if status != "ready":
             slow = f"it took over {START_LIMIT:.0f} s to load"
             reason = text or (self._lost(child).detail if child.ended else slow).rstrip(".")
@@ -154,8 +160,8 @@ class RRunner(WorkerRunner):
 
     def _deliver(self, child: Child, batch: list[Any]) -> None:
         self._batches += 1
-        unfinished = self._folder / "next"
+        unfinished, content = self._folder / "next", encoding.r_file(self._mark, self._sent, batch)
         # The folder goes with the worker, whose end the next read will show.
         with suppress(FileNotFoundError):
-            unfinished.write_bytes(encoding.r_file(self._mark, self._sent, batch))
-            unfinished.replace(self._folder / str(self._batches))
+            patiently(lambda: unfinished.write_bytes(content))
+            patiently(lambda: unfinished.replace(self._folder / str(self._batches)))
