@@ -4,12 +4,17 @@ import json
 import os
 import subprocess
 import sys
+from itertools import cycle
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from permref.targets import spelling
+from permref.targets.resolve import resolve
+from permref.targets.sources import source_files
+from permref.targets.start import runner_for
 from tests.targets.processes import has_ended, wait_until
 
 UNRULY = """
@@ -100,6 +105,43 @@ def test_no_process_outlives_a_killed_harness(tmp_path, bare):
 def test_windows_paths_keep_their_backslashes(monkeypatch, system, command, words):
     monkeypatch.setattr(sys, "platform", system)
     assert spelling.command_words(command) == words
+
+
+@pytest.mark.parametrize(
+    ("spec", "python", "found"),
+    [
+        ("math:sqrt", "bin/python", "python.exe"),
+        ("math:sqrt", "bin/python.exe", "python.exe"),
+        ("math:sqrt", "bin/python3.11", "python3.11.EXE"),
+        ("cmd:bin/npx tool", None, "npx.cmd"),
+        ("cmd:./bin/Rscript t.R", None, "Rscript.exe"),
+    ],
+)
+def test_a_program_in_a_folder_needs_no_suffix(tmp_path, monkeypatch, spec, python, found):
+    (tmp_path / "bin").mkdir()
+    for name in ("python.exe", "python.cmd", "python3.11.EXE", "npx", "npx.cmd", "Rscript.exe"):
+        (tmp_path / "bin" / name).touch(0o755)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATHEXT", ".COM;.EXE;.BAT;.CMD")
+    monkeypatch.setattr(spelling, "sys", SimpleNamespace(platform="win32"))
+    assert resolve(spec, {}, python, 5, 100).program[0] == str(tmp_path / "bin" / found)
+    assert python or tmp_path / "bin" / found in source_files(spec)
+
+
+@pytest.mark.needs_r
+@pytest.mark.parametrize("step", ["write_bytes", "replace"])
+def test_r_gets_its_questions_though_a_scanner_holds_each_file(tmp_path, monkeypatch, step):
+    (tmp_path / "t.R").write_text("f <- function(b) b / 8")
+    original, held = getattr(Path, step), cycle([True, True, False])
+
+    def scanned(*arguments):
+        if next(held):
+            raise PermissionError("Access is denied")
+        return original(*arguments)
+
+    monkeypatch.setattr(Path, step, scanned)
+    with runner_for(resolve(f"{tmp_path / 't.R'}:f", {}, None, 60, 1024)) as runner:
+        assert [answer.value for answer in runner.ask([{"b": 1}, {"b": 2}])] == [0.125, 0.25]
 
 
 def test_r_is_found_where_its_installer_puts_it(tmp_path, monkeypatch):

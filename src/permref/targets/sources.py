@@ -4,7 +4,6 @@ import importlib.util
 import inspect
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from permref.files.atomic import real_path, require_writable
 from permref.inputs import InputError
-from permref.targets.spelling import at_home, command_words
+from permref.targets.spelling import at_home, command_words, find_program
 
 # What a target goes on to import or run cannot be listed beforehand, so no code is replaced.
 _CODE_SUFFIXES = ".py .pyc .pyd .pyx .r .so .dll .dylib .exe .bat .sh .js .mjs .cjs .ts .jl .m .pl "
@@ -61,7 +60,7 @@ def _names(spec: object) -> Iterator[str]:
 def _in_command(command: str) -> Iterator[str]:
     """Each word, an option's value, and whatever a quoted script mentions."""
     words = command_words(command)
-    if words and (program := shutil.which(words[0])):
+    if words and (program := find_program(words[0])):
         yield program
     for word in words:
         yield from (word, word.partition("=")[2], word[2:] if word[:1] == "-" else "")

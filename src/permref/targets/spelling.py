@@ -11,6 +11,7 @@ from permref.inputs import brief
 from permref.targets.answers import TargetError
 
 _DRIVE = re.compile(r"""(^|[\s"'=])[A-Za-z]:\\""")
+_USUAL_PATHEXT = ".COM;.EXE;.BAT;.CMD"
 
 
 def command_words(command: str) -> list[str]:
@@ -30,8 +31,21 @@ def at_home(name: str) -> Path:
     return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
+def find_program(name: str) -> str | None:
+    """Before Python 3.12, `shutil.which` adds no suffix from PATHEXT to a name with a folder."""
+    name = str(at_home(name)) if name[:1] == "~" else name
+    suffixes: list[str] = []
+    if sys.platform == "win32" and (os.sep in name or "/" in name):
+        suffixes = re.findall(r"\.\w+", os.environ.get("PATHEXT") or _USUAL_PATHEXT)
+    if Path(name).suffix.upper() in map(str.upper, suffixes):
+        suffixes = []
+    # A folder may be set to tell the cases apart. A file with no suffix is often a shell script.
+    names = [name + spelt for suffix in suffixes for spelt in (suffix.lower(), suffix)]
+    return next(filter(None, map(shutil.which, [*names, name])), None)
+
+
 def program(name: str, advice: str = "check its path, and that it is executable") -> str:
-    if not (found := shutil.which(str(at_home(name)) if name[:1] == "~" else name)):
+    if not (found := find_program(name)):
         raise TargetError(f"cannot find the program {name!r}; {advice}")
     # A bare name may be elsewhere on a cluster's machines. Windows needs the suffix that was found.
     is_bare = Path(name).name == name and sys.platform != "win32"
