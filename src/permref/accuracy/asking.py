@@ -59,34 +59,44 @@ class _Hopes:
 def ask_all(
     runner: Runner, truths: Sequence[Truth], family: Family[Any], seconds: float, progress: Progress
 ) -> list[Answer]:
-    """An answer for each truth. Small totals go first, each decade with its share of the time."""
-    decades = defaultdict(list)
+    """An answer for each truth. Small totals go first, each decade with its share of the time.
+
+    Time is by the runner's clock, or a pause could leave out the very cases that would fail.
+    """
+    by_decade = defaultdict(list)
     for truth in random.Random(0).sample(list(truths), len(truths)):
-        decades[family.traits(truth.case)["total"]].append(truth)
+        by_decade[family.traits(truth.case)["total"]].append(truth.case)
+    decades = [cases for _, cases in sorted(by_decade.items())]
     answers: dict[CheckedCase, Answer] = {}
-    hopes, waiting, pace = _Hopes(family), len(truths), 0.0
-    runner.ask([])
-    end = time.monotonic() + seconds
-    for _, pending in sorted(decades.items()):
-        if len(pending) == waiting:
-            runner.ask([])
-            end, pace = max(end, time.monotonic() + _KEPT_FOR_LARGEST * seconds), 0.0
-        until = time.monotonic() + (end - time.monotonic()) * min(1, 2 * len(pending) / waiting)
-        waiting -= len(pending)
-        while pending := [t for t in pending if t.case not in answers and hopes.remain_for(t.case)]:
-            progress(
-                f"Asking {runner.target.name}", len(truths) - waiting - len(pending), len(truths)
-            )
-            if (started := time.monotonic()) > until:
+    hopes, waiting, pace, now = _Hopes(family), len(truths), 0.0, runner.clock.now
+
+    def ask_until(until: float, pending: list[CheckedCase]) -> None:
+        nonlocal pace
+        while pending := [one for one in pending if one not in answers and hopes.remain_for(one)]:
+            progress(f"Asking {runner.target.name}", len(answers), len(truths))
+            if (left := until - (started := now())) < 0:
                 break
-            cases = [truth.case for truth in pending[: _batch_size(until - started, pace)]]
-            given = runner.ask([case.question for case in cases], until)
-            pace = (time.monotonic() - started) / len(given)
+            cases = pending[: _batch_size(left, pace)]
+            given = runner.ask([case.question for case in cases], time.monotonic() + left)
+            pace = max(now() - started, 0) / len(given)
             for case, answer in zip(cases, given, strict=False):
                 answers[case] = answer
                 hopes.record(case, answer)
             # Time lost to a hang is not taken from the decade's other cases.
             until = min(end, until + runner.target.time_limit * given[-1].costly)
+
+    with runner.clock.watching():
+        runner.ask([])
+        end = now() + seconds
+        for cases in decades:
+            if len(cases) == waiting:
+                runner.ask([])
+                end, pace = max(end, now() + _KEPT_FOR_LARGEST * seconds), 0.0
+            ask_until(now() + (end - now()) * min(1, 2 * len(cases) / waiting), cases)
+            waiting -= len(cases)
+        # What is left of the time goes to the decades that their share did not cover.
+        for cases in decades:
+            ask_until(end, cases)
     return [answers.get(truth.case, Answer(SKIPPED)) for truth in truths]
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,21 +23,56 @@ BaselineSource = str | os.PathLike[str] | Mapping[str, Any] | Report
 # An error may double before it counts as worse, since platforms round differently.
 _WORSE = 2.0
 _DECIDING = ("formula", "statistic", "design", "alternative", "two_sided", "zeros", "rtol")
+_RIGHT, _UNASKED = (CORRECT, *TOLERATED), (SKIPPED, UNREPRESENTABLE)
 _GRAVITY = dict.fromkeys(WRONG, 3) | {"too_large": 2, "too_small": 2} | dict.fromkeys(FAILURES, 1)
 
 
 class Baseline(NamedTuple):
     failures: dict[str, tuple[str, float]]
+    # None in the reports of 1.1.0 and before, where `limits` and `answered` must serve instead.
+    right: frozenset[str] | None
     limits: Limits
+    answered: int
+
+    def outcome_of(self, result: Result) -> tuple[str, float]:
+        """The outcome and the error that this case had; SKIPPED if it was never asked."""
+        case = result.truth.case
+        if self.right is None:
+            was_right = self.limits.admit(case) and result.outcome != UNREPRESENTABLE
+        else:
+            was_right = case.id in self.right
+        return self.failures.get(case.id, (CORRECT if was_right else SKIPPED, 0.0))
+
+    def is_worse(self, result: Result) -> bool:
+        outcome, error = self.outcome_of(result)
+        if outcome == SKIPPED:
+            # The baseline never saw it, so only a wrong answer is news.
+            return result.wrong
+        now, then = _GRAVITY.get(result.outcome, 0), _GRAVITY.get(outcome, 0)
+        if result.wrong and now == then:
+            turned = (outcome, result.outcome) == ("too_large", "too_small")
+            return result.error > _WORSE * error or turned
+        return now > then
+
+    def unasked_in(self, results: Sequence[Result]) -> int:
+        """How many of the cases that it answered were left out, and so may be worse."""
+        shared = [one for one in results if self.outcome_of(one)[0] in (CORRECT, *WRONG)]
+        asked = [one.truth.case.id for one in shared if one.outcome not in _UNASKED]
+        if self.right is None:
+            return max(self.answered, len(shared)) - len(asked)
+        wrong = (case for case, (outcome, _) in self.failures.items() if outcome in WRONG)
+        return len(self.right.union(wrong).difference(asked))
 
 
-def failures_of(results: Sequence[Result]) -> dict[str, str]:
-    """What a report keeps for use as a baseline: each case that was not right, and its error."""
-    return {
+def kept_for_baseline(results: Sequence[Result]) -> dict[str, Any]:
+    """For a report: each case that was not right, with its error, and each that was."""
+    failures = {
         result.truth.case.id: f"{result.outcome} {result.error:.3g}".removesuffix(" nan")
         for result in results
-        if result.outcome not in (CORRECT, UNREPRESENTABLE, *TOLERATED)
+        if result.outcome not in (*_RIGHT, UNREPRESENTABLE)
     }
+    right = [result.truth.case.id for result in results if result.outcome in _RIGHT]
+    return {"failures": failures, "right": right}
 
 
 def read_baseline(source: BaselineSource, judged: Mapping[str, Any]) -> Baseline:
@@ -59,6 +94,8 @@ def read_baseline(source: BaselineSource, judged: Mapping[str, Any]) -> Baseline
             failures = {
                 case: (w[0], float(w[1]) if w[1:] else math.nan) for case, w in words.items()
             }
+            right = frozenset(old["right"]) if "right" in old else None
+            answered = sum(int(regime["answered"]) for regime in old.get("regimes", ()))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
@@ -67,7 +104,7 @@ def read_baseline(source: BaselineSource, judged: Mapping[str, Any]) -> Baseline
         raise InputError(f"{name} has schema version {version}; upgrade permref to read it")
     if theirs != judged:
         raise InputError(f"{name} was made with {as_options(theirs)}; use those")
-    return Baseline(failures, Limits(*limits))
+    return Baseline(failures, right, Limits(*limits), answered)
 
 
 def _parsed(content: bytes, name: str) -> Any:
@@ -81,30 +118,40 @@ def _parsed(content: bytes, name: str) -> Any:
         ) from None
 
 
-def against_baseline(
+class Comparison(NamedTuple):
+    # The opening of the summary.
+    lead: str
+    # The run's findings, with errors lowered to warnings, and an error for whatever got worse.
+    found: list[Finding]
+    complete: bool
+
+
+def compare(
     found: Sequence[Finding], results: Sequence[Result], baseline: Baseline, reproduce: Reproduce
-) -> Iterator[Finding]:
-    """The findings, with errors lowered to warnings, and an error for whatever got worse."""
-    if worse := [result for result in results if _is_worse(result, baseline)]:
-        lead = f"{len(worse):,} cases are worse than in the baseline."
-        yield finding_about(findings.REGRESSION, "error", lead, worse, reproduce)
-    was_wrong = {case for case, (outcome, _) in baseline.failures.items() if outcome in WRONG}
-    if better := sum(r.outcome == CORRECT and r.truth.case.id in was_wrong for r in results):
+) -> Comparison:
+    lead, news = "Nothing is worse than in the baseline.", []
+    asked = [result for result in results if result.outcome not in _UNASKED]
+    if unasked := baseline.unasked_in(results):
+        message = f"{unasked:,} cases that were answered in the baseline were not asked."
+        lead = f"Too little was asked to say that nothing is worse. {message}"
+        news.append(findings.NOT_COMPARED.found("warning", message, {"cases": unasked}))
+    elif new := sum(baseline.outcome_of(result)[0] == SKIPPED for result in asked):
+        lead += f" The baseline did not ask {new:,} of these cases."
+    if worse := list(filter(baseline.is_worse, results)):
+        unseen = sum(baseline.outcome_of(result)[0] == SKIPPED for result in worse)
+        lead, text = _worse_in_words(len(worse) - unseen, unseen)
+        news.insert(0, finding_about(findings.REGRESSION, "error", text, worse, reproduce))
+    if better := sum(r.outcome == CORRECT and baseline.outcome_of(r)[0] in WRONG for r in results):
         message = f"{better:,} cases that were wrong in the baseline are now right."
-        yield findings.IMPROVED.found("note", message, {"cases": better})
-    for finding in found:
-        yield replace(finding, severity="warning") if finding.severity == "error" else finding
+        news.append(findings.IMPROVED.found("note", message, {"cases": better}))
+    known = [replace(one, severity="warning") if one.severity == "error" else one for one in found]
+    return Comparison(lead, news + known, complete=not unasked)
 
 
-def _is_worse(result: Result, baseline: Baseline) -> bool:
-    outcome, error = baseline.failures.get(result.truth.case.id, (CORRECT, 0.0))
-    if outcome == SKIPPED or not baseline.limits.admit(result.truth.case):
-        # The baseline never saw it, so only a wrong answer is news.
-        return result.wrong
-    now, then = _GRAVITY.get(result.outcome, 0), _GRAVITY.get(outcome, 0)
-    if result.wrong and now == then:
-        return result.error > _WORSE * error or (outcome, result.outcome) == (
-            "too_large",
-            "too_small",
-        )
-    return now > then
+def _worse_in_words(seen: int, unseen: int) -> tuple[str, str]:
+    """For the summary and for the finding. What the baseline never asked may not have changed."""
+    new = f"{unseen:,} cases that the baseline did not ask are wrong."
+    if not seen:
+        return "It is wrong in cases that the baseline did not ask.", new
+    text = f"{seen:,} cases are worse than in the baseline."
+    return "It is worse than in the baseline.", f"{text} {new}" if unseen else text

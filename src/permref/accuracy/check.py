@@ -52,7 +52,7 @@ def check(
     The first of each is the default, and `max_total` limits the number of relabellings.
 
     `search` adds that many random cases. With `baseline`, an earlier report, only what got worse
-    is an error. Times are in seconds, per call and for the tables as a whole, and memory is in MB.
+    is an error. Times are in seconds, per call and for all the cases, and memory is in MB.
 
     >>> report = check(lambda b, m, total: b / m)
     >>> report.verdict, report.findings[0].code
@@ -64,7 +64,7 @@ def check(
     search, seed = whole_number("search", search, 0, MAX_SEARCH), whole_number("seed", seed)
     judged = {**family.settings, "rtol": rtol}
     earlier = None if baseline is None else read_baseline(baseline, judged)
-    run = Run(family, rtol, limits, progress)
+    run = Run(family, rtol, limits, progress, earlier)
     if not callable(target) and _is_answer_file(target, family.adapters):
         if search:
             raise InputError("--search needs a program to ask; a file of answers is fixed")
@@ -76,7 +76,7 @@ def check(
         subject = resolved.name
         run.ask(resolved, positive_number("time_budget", time_budget), search, seed)
     settings = {**judged, **limits._asdict(), "search": search, "seed": seed}
-    return conclude(run, subject, settings, earlier)
+    return conclude(run, subject, settings)
 
 
 def _is_answer_file(target: object, adapters: Collection[str]) -> bool:

@@ -3,9 +3,8 @@
 from typing import Any
 
 from permref.accuracy import findings, summary
-from permref.accuracy.baseline import Baseline, against_baseline, failures_of
+from permref.accuracy.baseline import compare, kept_for_baseline
 from permref.accuracy.causes import causes_in_words
-from permref.accuracy.family import Family
 from permref.accuracy.judgement import SUBTRACTED
 from permref.accuracy.run import Run
 from permref.accuracy.truths import CheckedCase
@@ -16,18 +15,18 @@ from permref.targets.answers import UNREPRESENTABLE
 LEAST_ANSWERS = 20
 
 
-def conclude(run: Run, subject: str, settings: dict[str, Any], baseline: Baseline | None) -> Report:
+def conclude(run: Run, subject: str, settings: dict[str, Any]) -> Report:
     family, results, found = run.family, run.results, run.found
     answered = {result.truth.case for result in results if result.answered}
     asked = {result.truth.case for result in results if result.outcome != UNREPRESENTABLE}
-    shortage = _shortage(answered, asked, family)
-    text = _agreement(run, len(answered), shortage is None)
+    shortage = _shortage(answered, asked, run)
+    conclusive = shortage is None
+    text = _agreement(run, len(answered), conclusive)
     if asked - answered:
         text += f" {_unanswered(answered, asked)}"
-    if baseline is not None:
-        found = list(against_baseline(found, results, baseline, run.reproduce))
-        worse = any(finding.code == findings.REGRESSION.code for finding in found)
-        text = f"{'It is' if worse else 'Nothing is'} worse than in the baseline. {text}"
+    if run.baseline is not None:
+        lead, found, complete = compare(found, results, run.baseline, run.reproduce)
+        text, conclusive = f"{lead} {text}", conclusive and complete
     if shortage:
         found = [*found, findings.TOO_FEW.found("warning", shortage)]
     regimes, digits_map = summary.by_regime(results, family), summary.digits_map(results, family)
@@ -37,8 +36,8 @@ def conclude(run: Run, subject: str, settings: dict[str, Any], baseline: Baselin
         subject=subject,
         summary=text,
         findings=found,
-        conclusive=shortage is None,
-        details={"regimes": regimes, "digits_map": cells, "failures": failures_of(results)},
+        conclusive=conclusive,
+        details={"regimes": regimes, "digits_map": cells, **kept_for_baseline(results)},
         tables=summary.tables(regimes),
         plots=[digits_map],
         settings=settings,
@@ -69,15 +68,20 @@ def _unanswered(answered: set[CheckedCase], asked: set[CheckedCase]) -> str:
     return f"{text}."
 
 
-def _shortage(
-    answered: set[CheckedCase], asked: set[CheckedCase], family: Family[Any]
-) -> str | None:
+def _shortage(answered: set[CheckedCase], asked: set[CheckedCase], run: Run) -> str | None:
+    family = run.family
     if len(answered) < max(LEAST_ANSWERS, len(asked) / 2):
         return (
             f"Only {len(answered):,} of {len(asked):,} cases were answered; a pass needs half of "
             f"them, and at least {LEAST_ANSWERS}."
         )
-    telling = set(filter(family.is_telling, asked))
+    # Neither the tables nor the search can make up for the other.
+    searched = asked & {result.truth.case for result in run.searched}
+    for name, cases in (("cases of the tables", asked - searched), ("random cases", searched)):
+        if 2 * (count := len(cases & answered)) < len(cases):
+            return f"Only {count:,} of {len(cases):,} {name} were answered; a pass needs half."
+    if not (telling := set(filter(family.is_telling, asked))):
+        return f"There are no cases {family.telling}, and most faults show there."
     if 3 * len(telling & answered) < len(telling):
         return (
             f"Under a third of the cases {family.telling} were answered, and most faults show "

@@ -132,6 +132,12 @@ NOT_ASKED = FindingKind(
 )
 BEYOND_TYPES = FindingKind("beyond_types", "Cases were left unasked: R cannot hold their total.")
 TOO_FEW = FindingKind("too_few_answers", "Too little was answered for a pass.")
+NOT_COMPARED = FindingKind(
+    "not_compared",
+    "Cases that were answered in the baseline were not asked.",
+    "Raise --time-budget, and use the baseline's --max-total, --max-m, --search and --seed, or "
+    "all of its file's rows. If fewer cases are meant, save a new baseline.",
+)
 REGRESSION = FindingKind("regression", "Cases are worse than in the baseline.")
 IMPROVED = FindingKind(
     "improved", "Cases that failed in the baseline are now right.", "Save a new baseline."

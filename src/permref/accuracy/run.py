@@ -8,6 +8,7 @@ from typing import Any
 from permref.accuracy import findings
 from permref.accuracy.answer_files import judge_file
 from permref.accuracy.asking import ask_all
+from permref.accuracy.baseline import Baseline
 from permref.accuracy.causes import Cause, codes_by_result
 from permref.accuracy.diagnosis import Diagnosis
 from permref.accuracy.family import Ask, Family
@@ -27,9 +28,12 @@ class Run:
     rtol: float
     limits: Limits
     progress: Progress
+    baseline: Baseline | None
     # None for a file of answers.
     target: Target | None = None
     results: list[Result] = field(default_factory=list)
+    # Those of the results that are of random cases.
+    searched: list[Result] = field(default_factory=list)
     causes: list[Cause] = field(default_factory=list)
     found: list[Finding] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
@@ -49,8 +53,10 @@ class Run:
 
             answers = ask_all(runner, truths, self.family, seconds, self.progress)
             self.results = [judge(*pair, self.rtol) for pair in zip(truths, answers, strict=True)]
+            self._confirm_new_time_outs(ask)
+            self.searched = self.results[in_tables:]
             self._diagnose(ask)
-            self.found += self._shrunk(self.results[in_tables:], ask)
+            self.found += self._shrunk(ask)
             self.found += runner.notes()
             self.versions = runner.versions
 
@@ -69,16 +75,24 @@ class Run:
             if case not in known:
                 yield self.family.truth(case)
 
+    def _confirm_new_time_outs(self, ask: Ask) -> None:
+        """A runner takes some time-outs as they come, and one alone would make a regression."""
+        for index, result in enumerate(self.results):
+            if result.answer.limit == "time" and self.baseline and self.baseline.is_worse(result):
+                self.results[index] = again = ask(result.truth.case)
+                if self.baseline.is_worse(again):
+                    return
+
     def _diagnose(self, ask: Ask | None) -> None:
         self.causes = Diagnosis(self.results, self.family, ask).causes()
         self.found = [one for cause in self.causes for one in cause.findings(self.reproduce)]
         explained = codes_by_result(self.causes)
         self.found += symptoms(self.results, explained, self.rtol, self.reproduce)
 
-    def _shrunk(self, searched: Sequence[Result], ask: Ask) -> Iterator[Finding]:
+    def _shrunk(self, ask: Ask) -> Iterator[Finding]:
         explained = codes_by_result(self.causes)
         for outcome in WRONG:
-            if failed := [result for result in searched if result.outcome == outcome]:
+            if failed := [result for result in self.searched if result.outcome == outcome]:
                 # A failure without a known cause has the most to teach.
                 chosen = min(failed, key=explained.__contains__)
                 lead = f"Random cases failed ({outcome}: {len(failed):,}), and one was shrunk."
