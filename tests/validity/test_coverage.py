@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from permref import audit
+from permref.targets.clock import Clock
 from permref.validity.designs import DESIGNS
 from permref.validity.promises import ONE_P_VALUE, PROMISES
 from permref.validity.scenarios import Setup, plan
@@ -159,6 +160,17 @@ def test_a_time_budget_reaches_every_scenario_first(monkeypatch, sizes, budget):
     assert min(curve["replicates"] for curve in report.details["curves"]) >= 13
     assert len(report.details["curves"]) == len(scenarios("two-sample"))
     assert "inflated_size" in codes(report)
+
+
+def test_a_pause_of_the_machine_is_not_taken_from_the_budget(monkeypatch):
+    def audit_with_pause(seconds):
+        calls, paused = [], lambda: seconds * (len(calls) > 400)
+        monkeypatch.setattr("time.monotonic", lambda: len(calls) + paused())
+        monkeypatch.setattr(Clock, "left_out", lambda clock: paused())
+        options = {"time_budget": 1500, "time_limit": 1e6}
+        return audit(lambda *a: calls.append(1) or known.plus_one(*a), **options)
+
+    assert audit_with_pause(5000).details == audit_with_pause(0).details
 
 
 def test_a_time_budget_costs_no_allowance(monkeypatch):

@@ -62,10 +62,10 @@ def audit(
     An error needs an impossible value, or an error rate proved above α; a valid test that obeys
     its seed gets one with a chance of at most 0.001.
 
-    `design` is "two-sample", "paired", "k-group" or "association"; or
-    "stratified", "clustered" or "covariates", whose targets take z after y. `null(rng)` replaces
-    the design, and returns the arguments before m and seed. `effect(rng)` is like it, but draws
-    data with a real effect, to which the p-value must then respond.
+    `design` is "two-sample", "paired", "k-group" or "association"; or "stratified", "clustered" or
+    "covariates", whose targets take z after y. `null(rng)` replaces the design, and returns the
+    arguments before m and seed. `effect(rng)` is like it, but draws data with a real effect, to
+    which the p-value must then respond.
 
     With `outcomes`, x has a column for each outcome, and the target returns a p-value for each:
     "raw" ones, or adjusted for "fwer" or "fdr". `weak` tries only data with no real effect, and
@@ -118,7 +118,7 @@ def audit(
     stored = None if checkpoint is None else Checkpoint(Path(checkpoint), resolved, identity)
     require_apart([stored.path if stored else None], [target, null, effect])
     settings |= {"tests": tests, "time_budget": time_budget, "strict": bool(strict)}
-    with runner_for(resolved) as runner:
+    with runner_for(resolved) as runner, runner.clock.watching():
         means = Means(jobs, scheduler, stored, budget, progress)
         return Audit(runner, setup, means).report(settings)
 

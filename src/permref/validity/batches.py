@@ -1,7 +1,6 @@
 """Null data sets in batches, each a pure function of the seed, and counted in a fixed order."""
 
 import heapq
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from permref.report import Progress
 from permref.targets.pool import Run, ask_each
 from permref.targets.runner import Runner
+from permref.validity.budget import Deadline
 from permref.validity.promises import Promise
 from permref.validity.scenarios import Scenario, Setup
 from permref.validity.state import State
@@ -47,20 +47,20 @@ class Dealer:
     def __init__(self, run: Run, state: State, setup: Setup, progress: Progress) -> None:
         self._run, self._state, self._setup, self._progress = run, state, setup, progress
 
-    def in_turn(self, scenarios: Sequence[Scenario], calls: int, until: float) -> None:
+    def in_turn(self, scenarios: Sequence[Scenario], calls: int, until: Deadline) -> None:
         """The first calls of every scenario, as many of a small one as of a large one."""
         each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
         batches = heapq.merge(*each, key=lambda batch: batch.start)
         self._screen(scenarios, takewhile(lambda batch: batch.start < calls, batches), until)
 
-    def in_step(self, scenarios: Sequence[Scenario], until: float) -> None:
+    def in_step(self, scenarios: Sequence[Scenario], until: Deadline) -> None:
         """All scenarios advance together, so that a run cut short has its share of each."""
         each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
         batches = heapq.merge(*each, key=lambda batch: batch.start / batch.scenario.replicates)
         self._screen(scenarios, batches, until)
 
     def _screen(
-        self, scenarios: Sequence[Scenario], batches: Iterable[Batch], until: float
+        self, scenarios: Sequence[Scenario], batches: Iterable[Batch], until: Deadline
     ) -> None:
         tallies = {one.label: self._state.tallies[one.label] for one in scenarios}
         planned = sum(one.replicates for one in scenarios)
@@ -73,7 +73,7 @@ class Dealer:
         stage: int,
         tally: Tally,
         undecided: Callable[[], bool],
-        until: float,
+        until: Deadline,
         doing: str,
     ) -> None:
         """Add to `tally` until the scenario is complete, or the question decided."""
@@ -87,11 +87,11 @@ class Dealer:
                 return
 
     def _count(
-        self, batches: Iterable[Batch], tallies: dict[str, Tally], until: float
+        self, batches: Iterable[Batch], tallies: dict[str, Tally], until: Deadline
     ) -> Iterator[None]:
         def wanted() -> Iterator[Callable[[Runner], tuple[str, int, Tally]]]:
             for batch in batches:
-                if time.monotonic() > until:
+                if until.has_passed:
                     return
                 if _is_due(batch.start, tallies[batch.scenario.label]):
                     yield batch.run

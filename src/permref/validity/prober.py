@@ -12,6 +12,7 @@ from permref.targets.answers import ANSWERED, Answer, Question
 from permref.targets.pool import ask_each
 from permref.targets.reproducers import reproducer
 from permref.targets.runner import Runner
+from permref.validity.budget import Deadline
 from permref.validity.data.outcomes import Outcomes
 from permref.validity.data.units import Arguments, Data
 from permref.validity.scenarios import USUAL_M, Setup
@@ -72,7 +73,7 @@ def _first_p(answer: Answer) -> float:
 class Prober:
     """Asks each named question once, and remembers the answers in the audit's state."""
 
-    def __init__(self, runner: Runner, state: State, setup: Setup) -> None:
+    def __init__(self, runner: Runner, state: State, setup: Setup, until: Deadline) -> None:
         self.setup, self.design = setup, setup.design
         self._runner, self._state = runner, state
         self._seeds = fresh_seeds(stream(setup.seed), _SEEDS)
@@ -80,7 +81,7 @@ class Prober:
         self._acquitted: set[str] = set()
         self._all_equal: set[str] = set()
         self._calls: dict[str, int] = {}
-        self.until = math.inf
+        self.until = until
         # Whether time ran out before some question was put.
         self.cut_short = False
 
@@ -123,7 +124,7 @@ class Prober:
             self.gave_up or any(a.costly for a in answers)
         ):
             rest = questions[len(answers) : None if answers else 1]
-            if not (more := ask_each(self._runner, rest, self.until)):
+            if not (more := ask_each(self._runner, rest, self.until.monotonic)):
                 self.cut_short = True
                 break
             answers += map(self._read, rest, more)

@@ -1,6 +1,5 @@
 """One audit from start to end: resuming, probing, simulating and concluding."""
 
-import time
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from permref.targets.pool import pool
 from permref.targets.runner import Runner
 from permref.validity import findings, symptoms
 from permref.validity.batches import Dealer
+from permref.validity.budget import Budget
 from permref.validity.checkpoint import Checkpoint
 from permref.validity.clues import Allowance, Clue, Symptom
 from permref.validity.conclusion import conclude
@@ -54,14 +54,14 @@ class Audit:
         self._new_answers = Tally()
         means.progress("Probing", 0, 1)
         runner.ask([])
-        self._started = time.monotonic()
+        self._budget = Budget(runner.clock, means.budget)
 
     def report(self, settings: dict[str, Any]) -> Report:
         state, checkpoint = self._state, self._means.checkpoint
         if checkpoint:
             self._confirm(checkpoint)
             state.save = partial(checkpoint.save, state)
-        prober = Prober(self._runner, state, self._setup)
+        prober = Prober(self._runner, state, self._setup, self._budget.deadline(_PROBES_END))
         clues, proved = self._first_probes(prober)
         if prober.cut_short:
             cut = findings.TOO_FEW.found("warning", "Time ran out before the probes were finished.")
@@ -70,7 +70,7 @@ class Audit:
         simulation = self._simulate(allowances, prober.gave_up)
 
         self._means.progress("Looking for causes", 0, 1)
-        prober.until = self._deadline(1)
+        prober.until = self._budget.deadline(1)
         impossible = partial(symptoms.impossible_values, prober, simulation, self._new_answers)
         proved += symptoms.inflations(prober, simulation)
         results = Results(simulation, simulation.formula(), [*impossible(), *proved])
@@ -88,18 +88,14 @@ class Audit:
 
     def _first_probes(self, prober: Prober) -> tuple[list[Clue], list[Symptom]]:
         """If they are slow, every scenario gets its first calls before they are finished."""
-        prober.until = self._deadline(_PROBES_END)
         found = run_probes(BEFORE_SIMULATION, prober)
         if not prober.cut_short:
             return found
-        prober.until, prober.cut_short = self._deadline(1), False
+        prober.until, prober.cut_short = self._budget.deadline(1), False
         with pool(self._runner, 1, None) as run:
             dealer = Dealer(run, self._state, self._setup, self._means.progress)
             Simulation(self._setup, self._state, []).survey(dealer, prober.until)
         return run_probes(BEFORE_SIMULATION, prober)
-
-    def _deadline(self, share: float) -> float:
-        return self._started + share * self._means.budget
 
     def _confirm(self, checkpoint: Checkpoint) -> None:
         """Stored answers count only if the target still gives them."""
@@ -151,7 +147,7 @@ class Audit:
             simulation = Simulation(self._setup, state, allowances)
             if not hopeless:
                 with pool(self._runner, jobs, means.scheduler) as run:
-                    simulation.run(Dealer(run, state, self._setup, means.progress), self._deadline)
+                    simulation.run(Dealer(run, state, self._setup, means.progress), self._budget)
             return simulation
 
         if (means.jobs or 1) > 1 or means.scheduler or hopeless:

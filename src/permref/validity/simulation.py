@@ -1,7 +1,7 @@
 """Null simulation: weighted tests, a screen of every scenario, and the most suspect again."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from permref.validity import evidence
 from permref.validity.batches import Dealer
+from permref.validity.budget import Budget, Deadline
 from permref.validity.clues import Allowance
 from permref.validity.data.units import Floats
 from permref.validity.designs.design import NotApplicableError
@@ -53,22 +54,22 @@ class Simulation:
         self._confirmed: list[Inflation] = []
         self._retries: list[tuple[Scenario, Tally]] = []
 
-    def run(self, dealer: Dealer, deadline: Callable[[float], float]) -> None:
-        """Breadth first, then the most telling calls. `deadline` turns a share into a time."""
-        self.survey(dealer, deadline(_ALL_ENDS))
+    def run(self, dealer: Dealer, budget: Budget) -> None:
+        """Breadth first, then the most telling calls."""
+        self.survey(dealer, budget.deadline(_ALL_ENDS))
         for test, share in zip(self.weighted, _WEIGHTED_END, strict=False):
-            test.run(dealer, deadline(share))
-        dealer.in_step(self.scenarios, deadline(_SCREEN_ENDS))
+            test.run(dealer, budget.deadline(share))
+        dealer.in_step(self.scenarios, budget.deadline(_SCREEN_ENDS))
         for test in self.weighted:
-            test.run(dealer, deadline(_ALL_ENDS))
+            test.run(dealer, budget.deadline(_ALL_ENDS))
         left = _FOLLOW_UP_SHARE * self.setup.replicates
         left -= sum(test.tally.asked for test in self.weighted)
         for stage, suspect in enumerate(self._suspects(), start=1):
             if self.inflations() or left <= 0:
                 return
-            left -= self._retry(suspect, stage, left, dealer, deadline(_ALL_ENDS))
+            left -= self._retry(suspect, stage, left, dealer, budget.deadline(_ALL_ENDS))
 
-    def survey(self, dealer: Dealer, until: float) -> None:
+    def survey(self, dealer: Dealer, until: Deadline) -> None:
         """A few calls in every scenario: enough to prove a gross fault in any one."""
         dealer.in_turn(self.scenarios, _SURVEY_CALLS, until)
 
@@ -162,7 +163,9 @@ class Simulation:
                 suspects.append(_Suspect(scores[level], scenario, level, odds_ratio))
         return sorted(suspects, key=lambda suspect: -suspect.score)[: evidence.SUSPECTS]
 
-    def _retry(self, suspect: _Suspect, stage: int, most: int, dealer: Dealer, until: float) -> int:
+    def _retry(
+        self, suspect: _Suspect, stage: int, most: int, dealer: Dealer, until: Deadline
+    ) -> int:
         """A sequential test of one scenario at one level, chosen beforehand, on fresh data."""
         _, scenario, level, odds_ratio = suspect
         tally = self._state.tallies[f"{scenario.label}: retry {stage} at {level}, {odds_ratio:.6g}"]

@@ -9,6 +9,7 @@ import numpy as np
 from permref.validity import evidence
 from permref.validity.batches import Dealer
 from permref.validity.bets import Bets, provable_ratio
+from permref.validity.budget import Deadline
 from permref.validity.levels import LEVELS, TAIL_ALPHA, USUAL_ALPHA, Floats, level_index
 from permref.validity.scenarios import Scenario, Setup, regular_data
 from permref.validity.state import State
@@ -60,7 +61,7 @@ class WeightedTest:
     def tally(self) -> Tally:
         return merged(self._tallies, with_bets=True)
 
-    def run(self, dealer: Dealer, until: float) -> None:
+    def run(self, dealer: Dealer, until: Deadline) -> None:
         """It may be called again, with more time."""
         self._tallies = []
         for stage, calls in enumerate(self._rounds):
