@@ -1,13 +1,14 @@
 import bz2
 import csv
 import gzip
+import json
 import lzma
 
 import numpy as np
 import openpyxl
 import pytest
 
-from permref import inspect_results
+from permref import exact, inspect_results
 from permref.files import writer
 from permref.files.sheet import TEXT, Sheet
 from tests import oracles
@@ -99,3 +100,67 @@ def test_compressed_output(source, suffix, module):
         inspect_results(source, out=out)
     assert module.decompress(packed.read_bytes()) == plain.read_bytes()
     assert suffix != "gz" or packed.read_bytes()[10:18] == b"out.csv\0"
+
+
+def table_of(folder, **columns):
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    (folder / "in.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return folder / "in.csv"
+
+
+def written(path, heading):
+    header, *rows = read(path)
+    return [float(row[header.index(heading)]) for row in rows]
+
+
+COUNTS = [851, 637, 512, 270, 308, 41, 76, 17, 176, 813, 649, 912]
+
+
+@pytest.mark.parametrize(
+    ("heading", "b", "m", "options"),
+    [
+        ("p", COUNTS, 1000, {"m": 1000}),
+        ("p", COUNTS, 1000, {"m": 1000, "total": 252}),
+        ("p", COUNTS, 1000, {"m_column": "draws", "b_column": "hits"}),
+        ("p", [0] * 30 + COUNTS, 1000, {}),
+        ("p", [0] * 12, 1000, {"m": 1000}),
+        ("score", COUNTS, 1000, {"m": 1000}),
+    ],
+)
+def test_an_unsettled_column_is_corrected_and_the_assumption_named(
+    tmp_path, heading, b, m, options
+):
+    counts = {"draws": [m] * len(b), "hits": b} if "b_column" in options else {}
+    source = table_of(tmp_path, **{heading: [count / m for count in b]}, **counts)
+    report = inspect_results(source, out=tmp_path / "out.csv", **options)
+    assert report.verdict == inspect_results(source, **options).verdict == "inconclusive"
+    assert f"{heading!r} assumes b/m with m = 1,000, which is not" in report.findings[-1].message
+    total = options.get("total")
+    right = [float(exact(k, m, total)) if total else (k + 1) / (m + 1) for k in b]
+    assert written(tmp_path / "out.csv", f"{heading}_corrected") == pytest.approx(right, rel=1e-15)
+
+
+def test_the_command_exits_by_the_verdict_and_names_the_assumption(tmp_path, call_permref):
+    source = table_of(tmp_path, p=[b / 1000 for b in COUNTS])
+    run = call_permref("inspect", source, "--m", 1000, "--out", tmp_path / "out.csv", "--json")
+    assert run.returncode == 3
+    assert "assumes b/m with m = 1,000" in run.stderr
+    assert json.loads(run.stdout)["findings"][-1]["message"] == run.stderr.strip()
+
+
+def test_a_settled_correction_assumes_nothing(source):
+    report = inspect_results(source, out=source.with_name("out.csv"))
+    assert report.findings[-1].message.startswith("Wrote ")
+    assert "assumes" not in report.findings[-1].message
+
+
+def test_zeros_printed_to_a_few_decimals_are_taken_high(tmp_path):
+    inspect_results(table_of(tmp_path, p=["0.000"] * 5), m=10**4, out=tmp_path / "out.csv")
+    assert written(tmp_path / "out.csv", "p_corrected") == [6 / 10001] * 5
+
+
+def test_a_refusal_keeps_the_report_and_does_not_ask_for_what_was_given(source, call_permref):
+    run = call_permref("inspect", source, "--m", 777, "--out", source.with_name("out.csv"))
+    assert (run.returncode, run.stdout.split()[0]) == (2, "INCONCLUSIVE")
+    assert run.stderr.endswith("the values do not fit the given m = 777\n")
+    assert not source.with_name("out.csv").exists()

@@ -1,13 +1,15 @@
 """permref inspect"""
 
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from permref.cli import options
 from permref.cli.output import finish, require_outputs
+from permref.inputs import InputError
 from permref.render.text import printable
 
 
@@ -47,7 +49,7 @@ def inspect(
       permref inspect results.csv --out corrected.csv
     """
     from permref.files.writer import require_writable_format
-    from permref.result_files.inspect_results import Options, inspection
+    from permref.result_files.inspect_results import Options, inspection, with_note
 
     require_outputs([out, html], [file])
     if out is not None:
@@ -56,5 +58,16 @@ def inspect(
     design = options.design_total(total, groups, pairs, two_sided)
     given = Options(column, draws, m_column, b_column, formula, design, alpha, sheet, encoding)
     report, write = inspection(file, given)
-    also = [] if out is None else [lambda: print(printable(write(out)), file=sys.stderr)]
-    finish(report, as_json, html, also=also)
+    if out is None:
+        finish(report, as_json, html)
+    try:
+        note = write(out)
+    except (InputError, OSError) as error:
+        finish(report, as_json, html, also=[partial(_raise, error)])
+    # A program that reads the JSON must learn what was assumed, as a person does.
+    report = with_note(report, note) if as_json else report
+    finish(report, as_json, html, also=[partial(print, printable(note), file=sys.stderr)])
+
+
+def _raise(error: Exception) -> NoReturn:
+    raise error

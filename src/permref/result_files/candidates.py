@@ -97,19 +97,22 @@ def _layouts(sheet: Sheet) -> list[tuple[Tool, list[int]]]:
     return found
 
 
-def _matrix(sheet: Sheet) -> list[int]:
-    """The numeric columns, if all lie between 0 and 1 and no heading sets some apart."""
-    header = sheet.header
+def all_probabilities(sheet: Sheet) -> list[int]:
+    """The numeric columns but for row numbers, if all lie between 0 and 1."""
     numeric = [
         index
-        for index, heading in enumerate(header)
+        for index, heading in enumerate(sheet.header)
         if sheet.sampled_numbers(index) is not None
         if not headings.is_adjusted(heading)
     ]
     if len(numeric) > 1 and numeric[0] == 0 and not _has_fractions(sheet, 0):
         numeric = numeric[1:] if _inside(sheet, 0) < 1 else numeric
-    if any(_inside(sheet, index) < _INSIDE for index in numeric):
-        return []
+    return numeric if all(_inside(sheet, index) >= _INSIDE for index in numeric) else []
+
+
+def _matrix(sheet: Sheet) -> list[int]:
+    """The numeric columns, if all lie between 0 and 1 and no heading sets some apart."""
+    header, numeric = sheet.header, all_probabilities(sheet)
     named = [index for index in numeric if headings.plainly_names_p_value(header[index])]
     if named:
         kinds = {

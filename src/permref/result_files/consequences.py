@@ -8,6 +8,7 @@ import numpy as np
 
 from permref.fast.permp import permp
 from permref.lattice import Floats
+from permref.result_files.column import Column
 from permref.result_files.readings import Reading
 from permref.result_files.sample import slack_of
 from permref.result_files.selection import Inspected
@@ -78,6 +79,8 @@ def _counts(one: Inspected, reading: Reading, rows: slice) -> Floats:
         slack = slack_of(column, values, inference.float32)
         if inference.unrounded:
             slack = np.minimum(slack, 0.25 / reading.steps)
+        elif column.precision.decimals == 0:
+            slack = np.minimum(slack, _slack_of_whole_numbers(column, reading))
         if reading.formula == "exact":
             slack = slack + column.precision.slack(np.array([0.5]))
         ceiling = np.where(column.bounded[rows], values * (1 - 1e-9), values + slack)
@@ -85,3 +88,11 @@ def _counts(one: Inspected, reading: Reading, rows: slice) -> Floats:
     # (b+1)/m passes 1 at b = m, and that row can still be mended.
     lost = column.impossible[rows] & (reading.formula != "b_plus_1_over_m")
     return np.where(lost, np.nan, counts)
+
+
+def _slack_of_whole_numbers(column: Column, reading: Reading) -> Any:
+    """In a column with no other digits, 0.000 may have been rounded, but a bare 0 was not."""
+    if not column.precision.padded:
+        return 0.25 / reading.steps
+    fractions = (text.lower().partition("e")[0].partition(".")[2] for text in column.prints)
+    return 0.5 * 10.0 ** -max(map(len, fractions))

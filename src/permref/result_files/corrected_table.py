@@ -10,31 +10,59 @@ from permref.files.sheet import TEXT, Sheet
 from permref.files.writer import write_sheet
 from permref.inputs import InputError
 from permref.lattice import Floats
+from permref.result_files.corrections import Correction, corrections
+from permref.result_files.inference import Known
+from permref.result_files.selection import Selection
+
+_MOST_NAMED = 10
 
 
-def write_corrected(
-    table: Sheet, corrections: dict[int, Floats], unsettled: list[str], path: Path
-) -> str:
-    """Write it, and say what was done."""
-    if not corrections:
-        raise InputError(
-            f"nothing was written to {path}: m and the formula are not settled for any column. "
-            "Give --m, --m-column or --formula"
-        )
+def write_corrected(table: Sheet, chosen: Selection, known: Known, path: Path) -> str:
+    """Write it, and say what was done and what was assumed."""
+    added = corrections(table, chosen, known)
+    if not added:
+        raise InputError(f"nothing was written to {path}: {_obstacle(chosen, known)}")
     header, columns = list(table.header), list(table.columns)
-    for index, values in corrections.items():
+    for index, correction in added.items():
         name = f"{table.header[index]}_corrected"
         while name in header:
             name += "_again"
         header.append(name)
-        columns.append(_as_text(values, table.decimal_mark))
+        columns.append(_as_text(correction.values, table.decimal_mark))
     marked = write_sheet(replace(table, header=header, columns=columns), path)
-    notes = [f"Wrote {path}, adding {', '.join(header[len(table.header) :][:10])}."]
-    notes += [f"Not corrected, as m is not settled: {', '.join(unsettled[:10])}."] * bool(unsettled)
-    notes += [
-        f"{marked:,} cells that a spreadsheet would run as formulas now start with '."
-    ] * bool(marked)
+    notes = [f"Wrote {path}, adding {_listed(header[len(table.header) :])}."]
+    notes += _assumptions(table, added)
+    inspected = (part for one in chosen.inspected for part in one.column.parts)
+    if unsettled := [part.name for part in inspected if part.index not in added]:
+        notes.append(f"Not corrected, as m is not settled: {_listed(unsettled)}.")
+    if marked:
+        notes.append(f"{marked:,} cells that a spreadsheet would run as formulas now start with '.")
     return " ".join(notes)
+
+
+def _obstacle(chosen: Selection, known: Known) -> str:
+    if not chosen.inspected:
+        return "no column holds p-values. Name one with --column"
+    unsettled = "m and the formula are not settled for any column"
+    if known.has_counts:
+        return f"{unsettled}, as the values do not fit {known.source}"
+    return f"{unsettled}. Give --m, --m-column or --b-column"
+
+
+def _assumptions(table: Sheet, added: dict[int, Correction]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for index, (_, assumed) in added.items():
+        if assumed:
+            names.setdefault(assumed.text, []).append(repr(table.header[index]))
+    return [
+        f"The correction of {_listed(columns)} assumes {reading}, which is not settled."
+        for reading, columns in names.items()
+    ]
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _as_text(values: Floats, decimal_mark: str) -> Any:

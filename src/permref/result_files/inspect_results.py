@@ -56,6 +56,7 @@ def inspect_results(
 
     `m`, `m_column`, `b_column` and `formula` settle what the values leave open. `out` gets the
     table with corrected columns added: (b+1)/(m+1), or equation (1) if `total` is given.
+    If a correction rests on a reading that is not settled, the report's last finding says so.
 
     >>> import pandas as pd
     >>> report = inspect_results(pd.DataFrame({"p": [b / 99 for b in range(50)]}))
@@ -68,10 +69,11 @@ def inspect_results(
         require_writable_format(Path(out))
     options = Options(column, m, m_column, b_column, formula, total, alpha, sheet, encoding)
     report, write = inspection(path_or_frame, options)
-    if out is None:
-        return report
-    written = findings.READING.found("note", write(Path(out)))
-    return replace(report, findings=[*report.findings, written])
+    return report if out is None else with_note(report, write(Path(out)))
+
+
+def with_note(report: Report, note: str) -> Report:
+    return replace(report, findings=[*report.findings, findings.READING.found("note", note)])
 
 
 def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], str]]:
@@ -83,7 +85,8 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
     table = _sheet(source, options.sheet, options.encoding)
     column = [options.column] if isinstance(options.column, str | int) else options.column
     names = list(map(str, () if column is None else column))
-    chosen = select(table, names, _known(table, options, total))
+    known = _known(table, options, total)
+    chosen = select(table, names, known)
 
     outcomes = [outcome(one, level, total) for one in chosen.inspected]
     columns = [facts for one in outcomes for facts in one.columns]
@@ -107,9 +110,7 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
         plots=[Histogram(facts["name"], facts["histogram"], facts["zeros"]) for facts in shown],
         settings={"column": names, **settings, "total": total, "alpha": float(level)},
     )
-    corrections = {index: p for one in outcomes for index, p in one.corrections.items()}
-    unsettled = [facts["name"] for one in outcomes if not one.corrections for facts in one.columns]
-    write = partial(write_corrected, table, corrections, unsettled)
+    write = partial(write_corrected, table, chosen, known)
     return replace(report, summary=summary.sentence(shown, report.verdict)), write
 
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from permref.lattice import Floats
 from permref.report import Finding
 from permref.result_files import headings
 from permref.result_files.column import Column
@@ -23,8 +22,6 @@ class Outcome(NamedTuple):
     # The same for all their cells as one family of tests, if they are a matrix.
     matrix: dict[str, Any] | None
     findings: list[Finding]
-    # By the column's position.
-    corrections: dict[int, Floats]
 
 
 def outcome(one: Inspected, alpha: Fraction, total: int | None) -> Outcome:
@@ -54,8 +51,7 @@ def outcome(one: Inspected, alpha: Fraction, total: int | None) -> Outcome:
     effects = [each["consequence"] for each in columns]
     by_chance = sum(each["zeros_expected_by_chance"] for each in effects) if all(effects) else None
     found = column_findings(one, by_chance, still_open)
-    corrections = {} if after is None else {part.index: after[rows] for part, rows in spans.items()}
-    return Outcome(columns, matrix, list(found), corrections)
+    return Outcome(columns, matrix, list(found))
 
 
 def _tallies(column: Column) -> dict[str, Any]:

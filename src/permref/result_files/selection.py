@@ -7,7 +7,12 @@ import numpy as np
 
 from permref.files.sheet import Sheet, spread_rows
 from permref.result_files import headings
-from permref.result_files.candidates import Candidate, find_candidates, named_candidates
+from permref.result_files.candidates import (
+    Candidate,
+    all_probabilities,
+    find_candidates,
+    named_candidates,
+)
 from permref.result_files.column import Column, pooled
 from permref.result_files.from_values import from_values
 from permref.result_files.infer import infer
@@ -18,7 +23,7 @@ from permref.result_files.weights import is_usual
 # With this many distinct values, a column shows its own grid.
 _RICH = 20
 # Searching for a grid takes time, so more columns than this are only searched together.
-_MOST_SEARCHED_APART = 50
+MOST_SEARCHED_APART = 50
 
 
 class Inspected(NamedTuple):
@@ -33,6 +38,8 @@ class Selection(NamedTuple):
     # By position, why a column that could hold p-values is not among them.
     left_out: dict[int, str]
     notes: list[str]
+    # The columns that came nearest to being taken for permutation p-values, left out or not.
+    considered: list[int]
 
 
 def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
@@ -43,6 +50,9 @@ def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
             taken.append(Candidate(pooled([Column(sheet, part.index) for part in column.parts])))
         else:
             left_out |= _because(column, "between 0 and 1, but not named as p-values")
+    considered = [part.index for column, _ in taken for part in column.parts]
+    if not names and not any(headings.is_p_value(sheet.header[index]) for index in considered):
+        considered = sorted({*considered, *all_probabilities(sheet)})
     found = []
     for column, tool in taken:
         is_meant = bool(names) or _is_meant(column, tool, taken)
@@ -57,7 +67,12 @@ def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
             left_out |= _because(one.column, reason) if reason else {}
         found = [one for one, reason in zip(found, reasons, strict=True) if not reason]
     found.sort(key=lambda one: one.column.index)
-    return Selection(found, dict(sorted(left_out.items())), candidates.notes)
+    return Selection(found, dict(sorted(left_out.items())), candidates.notes, considered)
+
+
+def as_if_named(column: Column, known: Known) -> Inspected:
+    """The column read by itself, whatever its heading and its neighbours suggest."""
+    return Inspected(column, infer(column, known), known)
 
 
 def _because(column: Column, reason: str) -> dict[int, str]:
@@ -67,7 +82,7 @@ def _because(column: Column, reason: str) -> dict[int, str]:
 def _probes(sheet: Sheet, indices: list[int]) -> Iterator[Column]:
     small = sheet.take(spread_rows(len(sheet))) if indices else sheet
     columns = [Column(small, i) for i in indices]
-    yield from columns if len(columns) <= _MOST_SEARCHED_APART else [pooled(columns)]
+    yield from columns if len(columns) <= MOST_SEARCHED_APART else [pooled(columns)]
 
 
 def _proves_itself(column: Column) -> bool:
@@ -100,7 +115,7 @@ def _is_meant(column: Column, tool: Tool | None, taken: list[Candidate]) -> bool
 
 def _together_or_apart(column: Column, known: Known, trusts_file: bool) -> list[Inspected]:
     together = Inspected(column, infer(column, known, trusts_file), known)
-    if not 1 < len(column.parts) <= _MOST_SEARCHED_APART or _share_a_grid(together):
+    if not 1 < len(column.parts) <= MOST_SEARCHED_APART or _share_a_grid(together):
         return [together]
     apart = [Inspected(part, infer(part, known, trusts_file), known) for part in column.parts]
     return apart if any(one.inference.is_permutation for one in apart) else [together]
@@ -126,7 +141,7 @@ def _with_help(own: Inspected, found: list[Inspected]) -> Inspected:
     if not 0 < len(values) < _RICH or own.known.tool or headings.is_parametric(own.column.name):
         return own
     slack = np.minimum(own.column.precision.slack(values), 1e-3 * values + 1e-12)
-    for other, inference, _ in found[:_MOST_SEARCHED_APART]:
+    for other, inference, _ in found[:MOST_SEARCHED_APART]:
         settled = inference.settled
         helps = inference.m not in (None, own.inference.m) and len(other.distinct[0]) > len(values)
         if settled and helps and settled.fits(values, slack):
