@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from permref import certified, integral, permp, total_permutations
+from permref import certified, exact, integral, permp, total_permutations
 from permref.fast.arguments import design_total
 from permref.tables.rows import case_of
 from permref.tables.store import all_rows
@@ -176,3 +176,12 @@ def test_it_loads_neither_mpmath_nor_the_reference():
         "print([m for m in sys.modules if m.startswith(('mpmath', 'permref.reference'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("power", [53, 54, 56])
+def test_a_total_that_is_not_a_double_costs_at_most_the_last_bit(power):
+    for b, m in ((4093, 4095), (0, 1), (2, 7), (5, 7), (6, 7), (17, 63), (61, 63)):
+        for total in range(2**power - 2, 2**power + 3):
+            nearest = float(exact(b, m, total))
+            allowed = 0 if float(total) == total else math.ulp(nearest)
+            assert abs(permp(b, m, total_nperm=total) - nearest) <= allowed
