@@ -18,10 +18,11 @@ from permref.cli import (
     validate,
     value,
 )
+from permref.cli.parsing import Commands
 
 NEGATIVE_NUMBERS_ARE_ARGUMENTS = {"ignore_unknown_options": True}
 
-app = typer.Typer(
+app = Commands(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

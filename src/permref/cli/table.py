@@ -9,10 +9,11 @@ import typer
 
 from permref.cli.options import AsJson, Digits, Groups, Pairs, TwoSided, design_total
 from permref.cli.output import finish, print_json, progress_display
+from permref.cli.parsing import Commands
 from permref.inputs import InputError, parse_count
 from permref.report import no_progress
 
-app = typer.Typer(
+app = Commands(
     no_args_is_help=True,
     help="List, show, make and verify reference tables.\n\n\b\nExample:\n  permref table list",
 )
