@@ -1,3 +1,3 @@
-from permref.cli.main import main
+from permref.cli.main import program
 
-main()
+program()

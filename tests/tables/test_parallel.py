@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from functools import partial
 
@@ -36,3 +37,12 @@ def test_a_worker_ends_when_its_parent_is_killed():
         with suppress(psutil.NoSuchProcess):
             process.kill()
     assert ended
+
+
+def test_results_keep_their_order_and_the_rest_may_be_abandoned(capfd):
+    tasks = [partial(pow, number, 2) for number in range(40)]
+    results = on_every_core([*tasks, *[partial(time.sleep, 1000)] * 20])
+    assert [next(results) for _ in tasks] == [number**2 for number in range(40)]
+    results.close()
+    assert list(on_every_core(tasks[:3])) == [0, 1, 4]
+    assert capfd.readouterr().err == ""

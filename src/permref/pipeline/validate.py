@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from permref.accuracy.check import check
 from permref.files.atomic import require_writable, write_text
 from permref.inputs import InputError
+from permref.interrupts import interrupts_held
 from permref.pipeline import null_study
 from permref.reference.rational import direct_sum
 from permref.reference.rounding import rational_text
@@ -42,11 +43,15 @@ class Validation(NamedTuple):
 
     def save(self, folder: Path, command_line: str) -> None:
         """Write each step's report beside an index page."""
-        make_folder(folder)
-        write_text(folder / "table1.csv", as_csv(self.table1))
+        files = {"table1.csv": as_csv(self.table1)}
         for name, part in (self.pages | {"index": self.report}).items():
-            write_text(folder / f"{name}.json", json.dumps(part.to_dict(), indent=2) + "\n")
-            write_text(folder / f"{name}.html", html_page(part, command_line))
+            files[f"{name}.json"] = json.dumps(part.to_dict(), indent=2) + "\n"
+            files[f"{name}.html"] = html_page(part, command_line)
+        # The folder must not be left with pages from two runs.
+        with interrupts_held():
+            make_folder(folder)
+            for name, text in files.items():
+                write_text(folder / name, text)
 
 
 def make_folder(folder: Path) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from permref.files.atomic import replacing
 from permref.inputs import InputError, brief
+from permref.interrupts import interrupts_held
 from permref.reference.quadrature import integral_by_quadrature
 from permref.report import Progress, no_progress
 from permref.tables.cases import FLAGS, Case
@@ -48,8 +49,9 @@ def write_tables(
         files[f"{name}.csv"] = content = as_csv(rows).encode()
         entries[name] = _entry(name, grid.title, rows, content)
     files[MANIFEST] = (json.dumps(_manifest(list(entries.values())), indent=2) + "\n").encode()
-    folder.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
+    # Some of the files without the rest would not match the manifest.
+    with interrupts_held(), ExitStack() as stack:
+        folder.mkdir(parents=True, exist_ok=True)
         for file_name, content in reversed(files.items()):
             stack.enter_context(replacing(folder / file_name)).write_bytes(content)
 
