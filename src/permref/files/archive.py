@@ -1,12 +1,16 @@
 """The one table in a zip archive, or the one that is named."""
 
+import bz2
+import copy
 import io
 import lzma
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
+from typing import Any
 
 from permref.files import source
 from permref.inputs import InputError
@@ -16,6 +20,7 @@ MEMBER_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".parquet", ".gz", ".bz2", ".
 # What macOS adds to an archive, the inputs that QIIME 2 records in one, and notes for people.
 _ASIDES = (".", "__macosx", "provenance", "readme", "license")
 _LISTED = 10
+_CHUNK = 2**22
 
 
 def is_zip(content: bytes) -> bool:
@@ -60,12 +65,57 @@ def choose_member(content: bytes, name: str, wanted: str | None) -> tuple[str, s
 
 def read_member(content: bytes, name: str, member: str) -> bytes:
     with opened(content, name) as archive:
-        size = archive.getinfo(member).file_size
-        source.require_small(size, name)
-        with archive.open(member) as stream:
-            # Asking for the stated size keeps a member that lies about it out of memory.
-            packed = stream.read(size)
+        about = archive.getinfo(member)
+        source.require_small(about.file_size, name)
+        packed = unpack(archive, about)
     return source.unpacked(packed, f"{name} ({member})")
+
+
+def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """A member, of which little more than its stated size is ever held.
+
+    zipfile unpacks bzip2 and LZMA without a bound, so it is asked only for the packed bytes.
+    """
+    stored: Any = copy.copy(member)
+    stored.compress_type, stored.file_size = zipfile.ZIP_STORED, member.compress_size
+    stored.CRC = None
+    with archive.open(stored) as stream:
+        packed = stream.read()
+    content = io.BytesIO()
+    for chunk in _chunks(packed, member):
+        if content.tell() + len(chunk) > member.file_size:
+            raise zipfile.BadZipFile(f"{member.filename!r} is larger than it states")
+        content.write(chunk)
+    if zlib.crc32(whole := content.getvalue()) != member.CRC:
+        raise zipfile.BadZipFile(f"{member.filename!r} fails its checksum")
+    return whole
+
+
+def _chunks(packed: bytes, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    unpacker: Any
+    if member.compress_type == zipfile.ZIP_STORED or not packed:
+        yield packed
+        return
+    if member.compress_type == zipfile.ZIP_DEFLATED:
+        unpacker = zlib.decompressobj(-zlib.MAX_WBITS)
+    elif member.compress_type == zipfile.ZIP_BZIP2:
+        unpacker = bz2.BZ2Decompressor()
+    elif member.compress_type == zipfile.ZIP_LZMA:
+        unpacker, packed = _lzma_unpacker(packed[:9], member.file_size), packed[9:]
+    else:
+        raise NotImplementedError("that compression method is not supported")
+    while not unpacker.eof and (chunk := unpacker.decompress(packed, _CHUNK)):
+        yield chunk
+        # zlib hands back the input that it has not used, where the others keep it.
+        packed = getattr(unpacker, "unconsumed_tail", b"")
+
+
+def _lzma_unpacker(header: bytes, size: int) -> lzma.LZMADecompressor:
+    bits, window = struct.unpack("<4xBI", header.ljust(9, b"\0"))
+    settings = {"lc": bits % 9, "lp": bits // 9 % 5, "pb": bits // 45}
+    # The window is allocated whole, and need be no larger than the member.
+    settings |= {"id": lzma.FILTER_LZMA1, "dict_size": min(window, size + 4096)}
+    return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[settings])
 
 
 def _is_aside(member: str) -> bool:

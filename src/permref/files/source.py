@@ -70,6 +70,9 @@ def unpacked(content: bytes, name: str) -> bytes:
                 raise InputError(
                     f"cannot read {name}: damaged {compression} data ({error})"
                 ) from None
+            except MemoryError:
+                # xz sets aside whatever window its header asks for, up to 4 GiB.
+                raise LimitError(f"there is not enough memory to unpack {name}") from None
             break
     for signature, advice in _OTHER_FORMATS.items():
         if re.match(signature, content):
