@@ -30,7 +30,9 @@ def read_parquet(content: bytes, name: str, notes: list[str]) -> Sheet:
         for batch in file.iter_batches(_ROWS_PER_BATCH):
             size += batch.nbytes
             source.require_small(size, name)
-            parts.append(Sheet.from_frame(batch.to_pandas(ignore_metadata=True)))
+            # By default, one null would turn a batch of integers into doubles.
+            frame = batch.to_pandas(ignore_metadata=True, integer_object_nulls=True)
+            parts.append(Sheet.from_frame(frame))
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
