@@ -81,7 +81,14 @@ Signif. codes:  0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1
 
 
 @pytest.mark.parametrize(
-    "rows", ['a,"1,204.5"\nb,9.1', "a,$12.50\nb,$3", "a,l204.5\nb,9.1", "a,12 kg\nb,13 kg"]
+    "rows",
+    [
+        'a,"1,204.5"\nb,9.1',
+        "a,$12.50\nb,$3",
+        "a,l204.5\nb,9.1",
+        "a,12 kg\nb,13 kg",
+        "a,about 3\na,4",
+    ],
 )
 def test_a_first_row_that_is_hard_to_read_is_not_the_header(tmp_path, rows):
     sheet = read(tmp_path, f"arm,score\n{rows}\n")

@@ -82,7 +82,7 @@ def find_layout(sample: list[Row]) -> Layout:
     best = max(_header_rank(row, width) for _, row in candidates)
     tied = [(line, row) for line, row in candidates if _header_rank(row, width) == best]
     # Titles come before the header, so the last is taken, unless it is data with a typing error.
-    while len(tied) > 1 and (not numeric or _has_mostly_digits(tied[-1][1], numeric)):
+    while len(tied) > 1 and (not numeric or _is_mistyped_data(tied[-1][1], rows[start:], numeric)):
         tied.pop()
     line, header = tied[-1]
     names = [name.strip() for name in header]
@@ -158,6 +158,13 @@ def _holds_units(row: list[str], numeric: list[int]) -> bool:
     dashes = dashes or not "".join(row).strip("- ")
     in_words = len(texts) > 1 and not _has_mostly_digits(row, numeric)
     return dashes or in_words or any(map(_UNIT.fullmatch, texts))
+
+
+def _is_mistyped_data(row: list[str], below: list[Row], numeric: list[int]) -> bool:
+    """Its numbers are nearly numbers, or its labels are those of the rows below."""
+    labels = [i for i, cell in enumerate(row) if i not in numeric and cell.strip()]
+    recur = all(any(other[i : i + 1] == [row[i]] for _, other in below) for i in labels)
+    return _has_mostly_digits(row, numeric) or (bool(labels) and recur)
 
 
 def _has_mostly_digits(row: list[str], numeric: list[int]) -> bool:
