@@ -1,14 +1,11 @@
-import json
 import math
 import random
 from fractions import Fraction
 
 import openpyxl
 import pytest
-from typer.testing import CliRunner
 
 from permref import permutation_test
-from permref.cli.app import app
 from permref.inputs import InputError
 from tests.permutation import brute_force
 
@@ -22,18 +19,6 @@ TWO_SIDED = ("two-sided", "absolute")
 
 def truth(samples, name="mean_difference", strata=None, tail=TWO_SIDED):
     return brute_force.p_values(*brute_force.regrouped(samples, name, strata))[tail]
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(content, *options, text=False):
-        path = tmp_path / "data"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        arguments = ["test", str(path), *options, *["--json"] * (not text)]
-        output = CliRunner().invoke(app, arguments, catch_exceptions=False).stdout
-        return output if text else json.loads(output)
-
-    return run
 
 
 def p_of(answer):

@@ -1,27 +1,28 @@
+import bz2
 import gzip
 import io
+import lzma
 import struct
 import sys
+import tracemalloc
 import zipfile
+import zlib
+from decimal import Decimal
 
 import openpyxl
 import pandas as pd
 import pytest
 
-from permref.files import source, workbook
+from permref.files import archive, source
 from permref.files.reader import read_sheet
+from permref.files.sheet import Sheet
+from permref.files.workbooks import book as workbook
+from tests.files import made_workbooks
+from tests.files.made_workbooks import placed, unzipped, zipped
 
 HEADER = ["gene", "n", "p"]
 ROWS = [["007", 999, 0.1 + 0.2], ["b", 12, 0.25]]
 TEXT = "gene,n,p\n007,999,0.30000000000000004\nb,12,0.25\n"
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return content.getvalue()
 
 
 def xlsx(**sheets):
@@ -36,48 +37,7 @@ def xlsx(**sheets):
 
 
 def ods():
-    def cell(value):
-        kind = "string" if isinstance(value, str) else "float"
-        about = f'office:value-type="{kind}"' + f' office:value="{value}"' * (kind == "float")
-        return f"<table:table-cell {about}><text:p>{value}</text:p></table:table-cell>"
-
-    rows = (f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in [HEADER, *ROWS])
-    table = f'<table:table table:name="s">{"".join(rows)}</table:table>'
-    return zipped(
-        {
-            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-            "META-INF/manifest.xml": "<manifest:manifest/>",
-            "content.xml": f"<office:document-content>{table}</office:document-content>",
-        }
-    )
-
-
-def xls():
-    """BIFF8 records in a compound file of 512-byte sectors."""
-
-    def record(kind, data=b""):
-        return struct.pack("<HH", kind, len(data)) + data
-
-    def cell(row, column, value):
-        place = struct.pack("<HHH", row, column, 0)
-        if isinstance(value, str):
-            return record(0x204, place + struct.pack("<HB", len(value), 0) + value.encode())
-        return record(0x203, place + struct.pack("<d", value))
-
-    def entry(name, kind, child, start, size):
-        about = struct.pack("<HBBiii", 2 * len(name) + 2, kind, 1, -1, -1, child)
-        named = name.encode("utf-16-le").ljust(64, b"\0")
-        return named + about + bytes(36) + struct.pack("<iQ", start, size)
-
-    begin, end = (lambda kind: record(0x809, struct.pack("<HH12x", 0x600, kind))), record(0xA)
-    book = begin(5) + record(0x85, struct.pack("<IHBB", 37, 0, 1, 0) + b"s") + end + begin(16)
-    book += b"".join(cell(i, j, v) for i, r in enumerate([HEADER, *ROWS]) for j, v in enumerate(r))
-    head = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16)
-    head += struct.pack("<5H6x9i", 62, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, -2, 0, -2, 0) + bytes(4)
-    chain = struct.pack("<10i", -3, -2, *range(3, 10), -2)
-    folder = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
-    sectors = head.ljust(512, b"\xff") + chain.ljust(512, b"\xff") + folder.ljust(512, b"\0")
-    return sectors + (book + end).ljust(4096, b"\0")
+    return made_workbooks.ods({"s": placed([HEADER, *ROWS])})
 
 
 def read(tmp_path, content, **options):
@@ -99,7 +59,11 @@ QIIME = {
 }
 CONTAINERS = {
     "ods": ods,
-    "xls": xls,
+    "xls": lambda: made_workbooks.xls({"s": placed([HEADER, *ROWS])}),
+    "xlsb": lambda: made_workbooks.xlsb({"s": placed([HEADER, *ROWS])}),
+    "bzip2 zip": lambda: zipped({"t.csv": TEXT}, zipfile.ZIP_BZIP2),
+    "lzma zip": lambda: zipped({"t.csv": TEXT}, zipfile.ZIP_LZMA),
+    "stored zip": lambda: zipped({"t.csv": TEXT}, zipfile.ZIP_STORED),
     "zip": lambda: zipped({"t.csv": TEXT, "__MACOSX/._t.csv": "\0", "README.txt": "About"}),
     "zip of an unknown suffix": lambda: zipped({"plink.mperm": TEXT}),
     "gzip in zip": lambda: zipped({"t.csv.gz": gzip.compress(TEXT.encode())}),
@@ -162,3 +126,104 @@ def test_limits_hold_inside_archives_and_workbooks(tmp_path, monkeypatch):
     for content in (zipped({"t.csv": TEXT * 99}), ods()):
         with pytest.raises(ValueError, match="limit"):
             read(tmp_path, content)
+
+
+def refused_within(megabytes, tmp_path, content, words):
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=words):
+            read(tmp_path, content)
+        return tracemalloc.get_traced_memory()[1] < megabytes * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+METHODS = [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("member", "stated"), [("t.csv", 1000), ("content.xml", 0)])
+def test_a_member_that_understates_its_size_is_not_unpacked(
+    tmp_path, monkeypatch, method, member, stated
+):
+    monkeypatch.setattr(source, "_CHUNK", 2**18)
+    content = bytearray(zipped({member: b"0" * 2**25}, method))
+    directory = content.rindex(b"PK\x01\x02")
+    # The checksum is that of the stated bytes, so only the surplus gives it away.
+    struct.pack_into("<I", content, directory + 16, zlib.crc32(b"0" * stated))
+    struct.pack_into("<I", content, directory + 24, stated)
+    assert refused_within(16, tmp_path, bytes(content), "larger than it states")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_member_of_several_chunks_is_read_whole_and_checked(tmp_path, monkeypatch, method):
+    monkeypatch.setattr(archive, "_CHUNK", 7)
+    content = bytearray(zipped({"t.csv": TEXT}, method))
+    assert as_text(read(tmp_path, content)) == TEXT
+    content[content.rindex(b"PK\x01\x02") + 16] ^= 1
+    with pytest.raises(ValueError, match="checksum"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_packed_file_past_the_limit_is_not_held(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(source, "MAX_BYTES", 2**25)
+    monkeypatch.setattr(source, "_CHUNK", 2**18)
+    content = pack(b"0" * 2**20) * 40
+    for wrapped in (content, zipped({"t.gz": content})):
+        assert refused_within(16, tmp_path, wrapped, "limit")
+
+
+@pytest.mark.parametrize("make", made_workbooks.FORMATS)
+def test_a_far_stray_cell_is_refused_before_it_is_loaded(tmp_path, monkeypatch, make):
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    table = placed([HEADER, *ROWS])
+    # One sheet of .xls is within the limit, but all of them are held at once.
+    far = (65_535, 255) if make is made_workbooks.xls else (90_000, 1000)
+    with pytest.raises(ValueError, match="stray cell"):
+        read(tmp_path, make({"a": table | {far: 1}, "b": table | {far: 1}}))
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "text", "words"),
+    [
+        (10**6, 1000, "x", "stray cell"),
+        (10**30, 1, "x", "stray cell"),
+        (999, 999, "x" * 999, "MiB"),
+    ],
+)
+def test_repeats_in_ods_count_toward_the_limits(tmp_path, monkeypatch, rows, columns, text, words):
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    parts = unzipped(made_workbooks.ods({"s": {(0, 0): text}}))
+    for tag, what, count in (("row", "rows", rows), ("cell", "columns", columns)):
+        start = f"<table:table-{tag}"
+        repeated = f'{start} table:number-{what}-repeated="{count}"'
+        parts["content.xml"] = parts["content.xml"].replace(start.encode(), repeated.encode(), 1)
+    with pytest.raises(ValueError, match=words):
+        read(tmp_path, zipped(parts))
+
+
+@pytest.mark.needs_module("pyarrow")
+def test_a_null_changes_no_other_cell_of_parquet_or_of_a_frame(tmp_path):
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    large = 2**62 + 1
+    columns = {
+        "int": (pa.array([large, None]), str(large)),
+        "unsigned": (pa.array([2**64 - 1, None], pa.uint64()), str(2**64 - 1)),
+        "single": (pa.array([0.1, None], pa.float32()), "0.1"),
+        "decimal": (pa.array([Decimal(f"{large}.10"), None]), f"{large}.10"),
+        "codes": (pa.array([large, None]).dictionary_encode(), str(large)),
+        "levels": (pa.array(["a", None]).dictionary_encode(), "a"),
+        "truth": (pa.array([True, None]), "True"),
+    }
+    table = pa.table({name: array for name, (array, _) in columns.items()})
+    parquet.write_table(table, tmp_path / "t")
+    frames = [table.to_pandas(types_mapper=pd.ArrowDtype).drop(columns="single")]
+    frames.append(
+        pd.DataFrame({"int": pd.array([large, None]), "codes": frames[0]["int"].astype("category")})
+    )
+    for sheet in (read_sheet(tmp_path / "t"), *map(Sheet.from_frame, frames)):
+        for name, column in zip(sheet.header, sheet.columns, strict=True):
+            assert column.tolist() == [columns[name][1], ""]

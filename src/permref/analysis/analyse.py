@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from permref.analysis.columns import Columns, choose_columns, without_summary_rows
-from permref.analysis.measurements import DECIMAL_MARKS, MAX_DIGITS, rounded
+from permref.analysis.columns import Columns, choose_columns
+from permref.analysis.measurements import check_large_labels, rounded
+from permref.analysis.rows import without_skipped, without_summaries
 from permref.analysis.samples import Dropped, Groups, group_cells, read_groups
+from permref.files.decimals import MARKS, MAX_DIGITS
 from permref.files.sheet import Sheet
 from permref.inputs import InputError, one_of, whole_number
 from permref.permutation import listing, reach
@@ -40,12 +42,14 @@ class Request:
     seed: int
     decimal_mark: str | None
     places: int | None
+    use_lines: list[str]
+    skip_lines: list[str]
 
     def __post_init__(self) -> None:
         if self.matched and self.strata:
             raise InputError("give pairs or --strata, not both: each pair is a stratum already")
         if self.decimal_mark is not None:
-            one_of("--decimal-mark", self.decimal_mark, DECIMAL_MARKS)
+            one_of("--decimal-mark", self.decimal_mark, MARKS)
         if self.places is not None:
             whole_number("--round", self.places, -MAX_DIGITS, MAX_DIGITS)
         if self.m is not None:
@@ -54,6 +58,10 @@ class Request:
     @property
     def matched(self) -> bool:
         return self.paired or self.pair is not None
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.values, *self.strata, *filter(None, (self.group, self.pair))]
 
 
 @dataclass(frozen=True)
@@ -72,15 +80,16 @@ class Analysis:
 def analyse(sheet: Sheet, request: Request, announce: Callable[[str], None]) -> Analysis:
     """`announce` is told of any wait before it begins."""
     notes = list(sheet.notes)
-    sheet = without_summary_rows(sheet, notes)
+    sheet = without_skipped(sheet, request.skip_lines, request.use_lines, notes)
     blocks = request.strata if request.pair is None else [request.pair]
     columns = choose_columns(sheet, request.values, request.group, blocks, notes)
     if request.paired and request.pair is None and columns.group is not None:
         raise InputError("--paired pairs the columns of each row; with --group, give --pair COLUMN")
+    mark = request.decimal_mark and MARKS[request.decimal_mark]
+    sheet = without_summaries(sheet, columns, request.keep, request.use_lines, mark, notes)
+    check_large_labels(sheet, columns.labels, notes)
     places = group_cells(sheet, columns, request.keep, request.x, notes)
-    groups, dropped = read_groups(
-        sheet, columns, places, request.matched, request.decimal_mark, notes
-    )
+    groups, dropped = read_groups(sheet, columns, places, request.matched, mark, notes)
     values = {name: [one.value for one in group] for name, group in groups.items()}
     if request.places is not None:
         values = {name: [rounded(v, request.places) for v in one] for name, one in values.items()}

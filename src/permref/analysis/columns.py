@@ -1,4 +1,4 @@
-"""Which columns hold the values and the groups, and which rows hold data."""
+"""Which columns hold the values and the groups."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -9,10 +9,6 @@ from permref.files import cells
 from permref.files.sheet import Sheet
 from permref.inputs import InputError
 
-_SUMMARIES = {"mean", "average", "avg", "median", "total", "sum", "stdev", "std dev", "variance"}
-# These may also be a subject or a group, so they count only beside one of the above.
-_POSSIBLE_SUMMARIES = {"sd", "se", "sem", "std", "n", "count", "min", "max"}
-
 
 class Columns(NamedTuple):
     """One column of values with a column of groups, or else a column of values for each group."""
@@ -20,6 +16,10 @@ class Columns(NamedTuple):
     values: list[int]
     group: int | None
     blocks: list[int]
+
+    @property
+    def labels(self) -> list[int]:
+        return [*([] if self.group is None else [self.group]), *self.blocks]
 
 
 def choose_columns(
@@ -31,7 +31,7 @@ def choose_columns(
         None if group is None else sheet.index(group),
         list(map(sheet.index, blocks)),
     )
-    used = [*chosen.values, *chosen.blocks, *([] if chosen.group is None else [chosen.group])]
+    used = [*chosen.values, *chosen.labels]
     if twice := [column for column, count in Counter(used).items() if count > 1]:
         raise InputError(f"column {sheet.header[twice[0]]!r} is given twice; each has one use")
     if len(values) > 1 and group is not None:
@@ -54,26 +54,6 @@ def choose_columns(
         f"say which columns of {sheet.name} to use: --value COLUMN --group COLUMN, or "
         f"--value COLUMN --value COLUMN if each group has its own; {sheet.listing()}"
     )
-
-
-def without_summary_rows(sheet: Sheet, notes: list[str]) -> Sheet:
-    """Means and totals typed under the data are not observations."""
-    words = _SUMMARIES | _POSSIBLE_SUMMARIES
-    stop, certain = len(sheet), False
-    while stop > 1:
-        found = {
-            word
-            for column in sheet.columns
-            if (word := str(column[stop - 1]).strip(" :.").lower()) in words
-            and np.count_nonzero(column == column[stop - 1]) == 1
-        }
-        if not found:
-            break
-        stop, certain = stop - 1, certain or bool(found & _SUMMARIES)
-    if not certain:
-        return sheet
-    notes.append(f"Passed over the summary rows, from line {sheet.lines[stop]}.")
-    return sheet.take(np.arange(stop))
 
 
 def _could_be_codes(sheet: Sheet, column: int) -> bool:

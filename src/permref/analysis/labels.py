@@ -10,8 +10,6 @@ from permref.files import cells
 from permref.files.sheet import Sheet
 from permref.inputs import InputError, brief
 
-# These stand for a missing number, but can name a group: no fertiliser, a null allele, − and +.
-_REAL_NAMES = ("none", "null", "nd", "-", "–")
 # Soft hyphens, zero-width spaces, direction marks, byte-order marks and terminal colours.
 _INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|\x1b\[[\d;]*m")
 # One wrong letter in four, on difflib's scale.
@@ -22,7 +20,9 @@ def read_labels(sheet: Sheet, column: int, trusted: Collection[str] = ()) -> lis
     """Each row's label, or None. Labels that the user has named are `trusted` as they are."""
     texts = list(map(tidy, sheet.columns[column].tolist()))
     _refuse_merged_cells(sheet, column, texts)
-    labels = [None if _is_missing(text) and text not in trusted else text for text in texts]
+    labels = [
+        None if cells.is_missing_label(text) and text not in trusted else text for text in texts
+    ]
     first_rows: dict[str, int] = {}
     for row, label in enumerate(labels):
         if label is not None:
@@ -54,10 +54,14 @@ def check_lone_groups(sheet: Sheet, labels: list[str | None], notes: list[str]) 
 def matching(option: str, wanted: str, labels: Sequence[str]) -> str:
     """The label that an option names, ignoring case unless that tells two apart."""
     wanted = tidy(wanted)
-    close = [label for label in labels if _spelling(label) == _spelling(wanted)]
+    close = [label for label in labels if is_same(label, wanted)]
     if wanted not in labels and len(close) != 1:
         raise InputError(f"{option} {brief(wanted)} is not one of the groups: {listed(labels)}")
     return wanted if wanted in labels else close[0]
+
+
+def is_same(label: str, other: str) -> bool:
+    return _spelling(tidy(label)) == _spelling(tidy(other))
 
 
 def listed(labels: Sequence[str], most: int = 10) -> str:
@@ -78,10 +82,6 @@ def _could_be_typo(label: str, other: str) -> bool:
     if re.findall(r"\d+", label) != re.findall(r"\d+", other):
         return False
     return difflib.SequenceMatcher(None, label, other).ratio() >= _ALIKE
-
-
-def _is_missing(text: str) -> bool:
-    return cells.is_missing(text) and text.lower() not in _REAL_NAMES
 
 
 def _refuse_merged_cells(sheet: Sheet, column: int, texts: list[str]) -> None:

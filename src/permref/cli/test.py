@@ -62,6 +62,10 @@ def run_test(
     decimal_mark: Annotated[
         str | None, _option("MARK", "point or comma, where 1,234 could be read either way.")
     ] = None,
+    use_lines: Annotated[
+        list[str] | None, _option("LINES", "These rows are data, not summaries; such as 6,9-11.")
+    ] = None,
+    skip_lines: Annotated[list[str] | None, _option("LINES", "Leave these rows out.")] = None,
     sheet: Annotated[str | None, _option("NAME", "A workbook's sheet.")] = None,
     encoding: Annotated[str | None, _option("NAME", "Such as cp1252.")] = None,
     as_json: options.AsJson = False,
@@ -75,7 +79,7 @@ def run_test(
     """
     from permref.analysis import write_up
     from permref.analysis.analyse import Request, analyse
-    from permref.files.reader import read_sheet
+    from permref.files.reader import read_every_row
 
     request = Request(
         values=value or [],
@@ -92,8 +96,10 @@ def run_test(
         seed=parse_count("--seed", seed),
         decimal_mark=decimal_mark,
         places=places,
+        use_lines=use_lines or [],
+        skip_lines=skip_lines or [],
     )
-    table = read_sheet(file, encoding=encoding, sheet=sheet)
+    table = read_every_row(file, encoding=encoding, sheet=sheet, columns=request.columns)
     analysis = analyse(table, request, lambda wait: print(wait, file=sys.stderr, flush=True))
     if as_json:
         print_json(write_up.document(analysis))

@@ -1,7 +1,7 @@
 """From rows of cells to a table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -15,11 +15,15 @@ from permref.inputs import InputError, brief
 _CELLS_PER_CHUNK = 1000
 _LONGEST_PREAMBLE = 100_000
 _RUN_OF_NA = 3
-_SUMMARY_LABELS = ("total", "totals", "grand total", "sum")
 
 
-def assemble(rows: Iterator[Row], name: str, notes: list[str]) -> Sheet:
-    """The table in `rows`, without its titles, comments, totals and footer."""
+def assemble(
+    rows: Iterator[Row],
+    name: str,
+    notes: list[str],
+    column_formulas: Iterable[tuple[int, int]] = (),
+) -> Sheet:
+    """The table in `rows`, without its titles, comments and footer."""
     filled = (row for row in rows if any(map(str.strip, row[1])))
     sample = list(islice(filled, 1))
     if not sample:
@@ -44,9 +48,6 @@ def assemble(rows: Iterator[Row], name: str, notes: list[str]) -> Sheet:
         require_few_cells(len(blocks) * max(width, _CELLS_PER_CHUNK), name)
     if not blocks:
         raise InputError(f"{name} has a header but no rows")
-    if width > 1 and blocks[-1][-1, 0].strip().lower() in _SUMMARY_LABELS:
-        notes.append(f"Passed over the row of totals on line {lines[-1][-1]}.")
-        blocks[-1], lines[-1] = blocks[-1][:-1], lines[-1][:-1]
     numbered = np.concatenate(lines)
     grid, stop = np.empty((len(numbered), width), TEXT), len(numbered)
     while blocks:
@@ -55,8 +56,16 @@ def assemble(rows: Iterator[Row], name: str, notes: list[str]) -> Sheet:
     kept = [i for i, heading in enumerate(found.header) if heading or (grid[:, i] != "").any()]
     above = (" ".join(row) for line, row in sample if line <= found.last_line_before_data)
     header = [found.header[i] for i in kept]
+    places = {old: new for new, old in enumerate(kept)}
+    formulas = frozenset((line, places[i]) for line, i in column_formulas if i in places)
     return Sheet(
-        name, header, [grid[:, i] for i in kept], numbered, notes=notes, preamble="\n".join(above)
+        name,
+        header,
+        [grid[:, i] for i in kept],
+        numbered,
+        notes=notes,
+        preamble="\n".join(above),
+        column_formulas=formulas,
     )
 
 

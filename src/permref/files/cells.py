@@ -6,10 +6,15 @@ import unicodedata
 
 from permref.inputs import InputError
 
+# A double holds every whole number below this, and only some of those above.
+EXACT_INTEGERS = 2**53
+
 _MISSING = {
     *("", ".", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nd"),
     *("null", "none", "missing", "\\n", "#n/a", "#na", "#num!", "#value!", "#div/0!", "\ufffd"),
 }
+# These stand for a missing number, but can name a group: no fertiliser, a null allele, − and +.
+_REAL_NAMES = ("none", "null", "nd", "-", "–")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)", re.ASCII)
 _TIMES_TEN = re.compile(r"\s*[x×*]\s*10\s*\^?\s*(?=[+-])")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*")
@@ -35,6 +40,10 @@ def _folded(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return _folded(cell) in _MISSING
+
+
+def is_missing_label(cell: str) -> bool:
+    return is_missing(cell) and cell.lower() not in _REAL_NAMES
 
 
 def is_bound(cell: str) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from permref.files import archive, layout, r_printout, source
 from permref.files.assembly import assemble
 from permref.files.parquet import read_parquet
 from permref.files.sheet import Sheet
-from permref.files.workbook import is_workbook, workbook_rows
+from permref.files.summaries.foot import without_total
+from permref.files.workbooks.book import is_workbook, read_workbook
 from permref.inputs import InputError
 
 # How the names of tables end. Reading goes by content, so these only tell a table from code.
@@ -17,9 +19,17 @@ TABLE_SUFFIXES = (*archive.MEMBER_SUFFIXES, ".zip", ".qzv")
 
 
 def read_sheet(path: str | Path, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    """The table that `read_every_row` gives, less a last row of totals."""
+    return without_total(read_every_row(path, encoding=encoding, sheet=sheet, columns=()))
+
+
+def read_every_row(
+    path: str | Path, *, encoding: str | None, sheet: str | None, columns: Sequence[str]
+) -> Sheet:
     """Read a table from a file, or from standard input ("-").
 
-    `sheet` chooses among the sheets of a workbook, or the tables in a zip archive.
+    `sheet` chooses among the sheets of a workbook, or the tables in a zip archive. Without it, a
+    workbook's sheet is one that has the `columns`.
     """
     name = "standard input" if str(path) == "-" else str(path)
     content = source.read_bytes(path, name)
@@ -29,7 +39,7 @@ def read_sheet(path: str | Path, *, encoding: str | None = None, sheet: str | No
         notes.append(f"Read {member!r} from the archive.")
         content, name = archive.read_member(content, name, member), f"{name} ({member})"
     if is_workbook(content, name):
-        return assemble(workbook_rows(content, name, sheet, notes), name, notes)
+        return read_workbook(content, name, sheet, columns, notes)
     if content.startswith(b"PAR1") and b"\0" in content:
         return read_parquet(content, name, notes)
     if (encoding := encoding or source.evident_encoding(content, name)) is None:

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from permref.files import cells
+from permref.files import cells, decimals
 from permref.inputs import InputError, LimitError, brief
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ TEXT = np.dtypes.StringDType()
 MAX_CELLS = 2 * 10**8
 _CHUNK = 100_000
 _SAMPLE = 2000
+_RUNS_NAMED = 10
 
 
 @dataclass
@@ -34,18 +36,24 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     # The titles and comments above the table.
     preamble: str = ""
+    # In a workbook, the line and column of each formula over a range of its own column.
+    column_formulas: frozenset[tuple[int, int]] = frozenset()
     _samples: dict[int, NDArray[np.float64] | None] = field(
         default_factory=dict, init=False, repr=False
     )
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame") -> "Sheet":
-        columns = []
+        columns: list[NDArray[Any]] = []
         for _, series in frame.items():
+            # With a missing value among them, integers would come out as doubles.
+            present = series.notna().to_numpy()
+            values = series[present].to_numpy()
+            column = np.zeros(len(series), TEXT)
             # NumPy prints a float32 with the digits that it has, and no more.
-            values = series.to_numpy()
-            column = np.array(list(map(str, values)) if values.dtype == object else values, TEXT)
-            column[series.isna().to_numpy()] = ""
+            column[present] = np.array(
+                list(map(str, values)) if values.dtype == object else values, TEXT
+            )
             columns.append(column)
         rows = np.arange(1, len(frame) + 1)
         return cls("the data frame", list(map(str, frame.columns)), columns, rows)
@@ -87,6 +95,9 @@ class Sheet:
             self, columns=[column[rows] for column in self.columns], lines=self.lines[rows]
         )
 
+    def without(self, rows: Sequence[int]) -> "Sheet":
+        return self.take(np.delete(np.arange(len(self)), rows)) if rows else self
+
     def sampled_numbers(self, column: int) -> NDArray[np.float64] | None:
         """The numbers in a sample of a column, or None if it mostly holds text or nothing."""
         if column not in self._samples:
@@ -97,10 +108,8 @@ class Sheet:
 
     @cached_property
     def decimal_mark(self) -> str:
-        sample = [cell for column in self.columns[:50] for cell in column[:300].tolist()]
-        commas = sum(bool(re.match(r"\s*-?(0,\d|\d+,(\d\d?|\d{4,})\b)", cell)) for cell in sample)
-        points = sum(bool(re.match(r"\s*-?0?\.\d", cell)) for cell in sample)
-        return "," if commas > points else "."
+        sample = (cell for column in self.columns[:50] for cell in column[:300].tolist())
+        return decimals.Marks(sample, self.delimiter).usual()
 
     def numbers(self, column: int, counts: bool = False) -> NDArray[np.float64]:
         """A column as floats, NaN where missing. `counts` may have thousands separators."""
@@ -132,6 +141,16 @@ def spread_rows(count: int) -> NDArray[np.intp]:
     if count <= _SAMPLE:
         return np.arange(count)
     return np.unique(np.random.default_rng(0).integers(count, size=_SAMPLE))
+
+
+def named_lines(lines: list[int], as_option: bool = False) -> str:
+    """Rising line numbers, as in "lines 6, 9-11", or as an option takes them: "6,9-11"."""
+    runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1)
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
+    if as_option:
+        return ",".join(texts)
+    more = ", ..." * (len(texts) > _RUNS_NAMED)
+    return f"line{'s' * (len(lines) > 1)} {', '.join(texts[:_RUNS_NAMED])}{more}"
 
 
 def require_few_cells(count: int, name: str) -> None:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from permref.files.atomic import require_writable
-from permref.files.reader import read_sheet
+from permref.files.reader import read_every_row
 from permref.files.sheet import Sheet
+from permref.files.summaries.foot import without_foot
 from permref.files.writer import require_writable_format
 from permref.inputs import MAX_M, InputError, brief, checked_alpha, one_of, whole_number
 from permref.plot_data import Histogram
@@ -82,9 +83,9 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
     if level == 0:
         raise InputError("alpha must be above 0")
     total = None if options.total is None else whole_number("total", options.total, 2)
-    table = _sheet(source, options.sheet, options.encoding)
     column = [options.column] if isinstance(options.column, str | int) else options.column
     names = list(map(str, () if column is None else column))
+    table = _sheet(source, options, names)
     known = _known(table, options, total)
     chosen = select(table, names, known)
 
@@ -114,9 +115,13 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
     return replace(report, summary=summary.sentence(shown, report.verdict)), write
 
 
-def _sheet(source: Any, title: str | None, encoding: str | None) -> Sheet:
+def _sheet(source: Any, options: Options, names: list[str]) -> Sheet:
     if isinstance(source, str | os.PathLike):
-        return read_sheet(os.fspath(source), sheet=title, encoding=encoding)
+        columns = [*names, *filter(None, (options.m_column, options.b_column))]
+        table = read_every_row(
+            os.fspath(source), sheet=options.sheet, encoding=options.encoding, columns=columns
+        )
+        return without_foot(table)
     if not hasattr(source, "axes"):
         raise TypeError(f"path_or_frame must be a path or a DataFrame, got {brief(source)}")
     return Sheet.from_frame(source if source.ndim == 2 else source.to_frame(source.name or "p"))
