@@ -24,11 +24,11 @@ NEEDS = {
 NEEDS_A_SHELL = re.compile(r"[<>|&;$*~]")
 # The packages that define each section's codes.
 CODES = {
-    "check": ["accuracy"],
-    "audit": ["validity"],
+    "check": ["checking"],
+    "audit": ["auditing"],
     "check and audit": ["targets.answers"],
-    "inspect": ["result_files"],
-    "table verify and validate": ["tables.verify", "pipeline.validate"],
+    "inspect": ["inspecting"],
+    "table verify and validate": ["tables.verify", "validating.validate"],
 }
 
 

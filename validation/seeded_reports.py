@@ -21,9 +21,9 @@ import pandas as pd
 from examples.python import time_series
 from permref import audit, check, inspect_results
 from permref.cli.main import main as command_line
-from tests.accuracy import implementations, test_check_data
-from tests.result_files import made_columns
-from tests.validity import outcome_tests, permutation_tests, structured_tests
+from tests.auditing import outcome_tests, permutation_tests, structured_tests
+from tests.checking import implementations, test_check_data
+from tests.inspecting import made_columns
 
 ROOT = Path(__file__).parents[1]
 MADE_COLUMNS = 150

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 from permref._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from permref.accuracy.check import check as check
+    from permref.auditing.audit import audit as audit
+    from permref.checking.check import check as check
     from permref.designs import total_permutations as total_permutations
     from permref.fast.permp import permp as permp
+    from permref.inspecting.inspect_results import inspect_results as inspect_results
     from permref.permutation.exhaustive import exhaustive as exhaustive
     from permref.permutation.reference_test import PermutationResult as PermutationResult
     from permref.permutation.reference_test import permutation_test as permutation_test
@@ -21,9 +23,7 @@ if TYPE_CHECKING:
     from permref.reference.values import integral as integral
     from permref.report import Finding as Finding
     from permref.report import Report as Report
-    from permref.result_files.inspect_results import inspect_results as inspect_results
     from permref.tables.store import load_table as load_table
-    from permref.validity.audit import audit as audit
 
 # Names load on first use, so that `permref value` never waits for NumPy or pandas.
 _HOMES = {
@@ -31,12 +31,12 @@ _HOMES = {
     "Finding": "report",
     "PermutationResult": "permutation.reference_test",
     "Report": "report",
-    "audit": "validity.audit",
+    "audit": "auditing.audit",
     "certified": "reference.values",
-    "check": "accuracy.check",
+    "check": "checking.check",
     "exact": "reference.values",
     "exhaustive": "permutation.exhaustive",
-    "inspect_results": "result_files.inspect_results",
+    "inspect_results": "inspecting.inspect_results",
     "integral": "reference.values",
     "integral_by_quadrature": "reference.quadrature",
     "load_table": "tables.store",

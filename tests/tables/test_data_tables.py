@@ -19,7 +19,7 @@ from permref.tables.export import as_csv
 from permref.tables.saved import read_cases
 from permref.tables.verify import verify
 from tests import coin_oracle
-from tests.accuracy import exact_tests as known
+from tests.checking import exact_tests as known
 
 ROWS = store.rows_with(DATA)
 SAMPLE = Path(__file__).parents[1] / "stored/tables-1-data"

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from permref import audit, check
+from permref.auditing.designs import DESIGNS
+from permref.auditing.promises import PROMISES
 from permref.targets import catalogue
 from permref.targets.answers import TargetError
 from permref.targets.literals import r_literal
-from permref.validity.designs import DESIGNS
-from permref.validity.promises import PROMISES
 from validation.peers import runs
 
 SIDES = ("two-sided", "greater", "less")

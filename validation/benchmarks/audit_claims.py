@@ -5,7 +5,7 @@ from statistics import median
 import numpy as np
 from joblib import Parallel, delayed
 
-from tests.validity.permutation_tests import plus_one, randomised, rank_sum, scaled, spread_ratio
+from tests.auditing.permutation_tests import plus_one, randomised, rank_sum, scaled, spread_ratio
 from validation.benchmarks.quiet_audit import quiet_audit
 from validation.recording import markdown_table, record
 

@@ -4,8 +4,8 @@ from itertools import count
 
 from joblib import Parallel, delayed
 
-from permref.validity.evidence import exact_interval
-from tests.validity import outcome_tests, permutation_tests, structured_tests
+from permref.auditing.evidence import exact_interval
+from tests.auditing import outcome_tests, permutation_tests, structured_tests
 from validation.benchmarks.quiet_audit import quiet_audit
 from validation.recording import markdown_table, record
 
@@ -78,7 +78,7 @@ def write(sound, faulty):
     header = ["test", "pass", "inconclusive", "fail", "most calls"]
     false, audits = sum(row[3] for row in sound), sum(sum(row[1:4]) for row in sound)
     body = (
-        "The tests are those of `tests/validity`. Each audit has a seed of "
+        "The tests are those of `tests/auditing`. Each audit has a seed of "
         f"its own, and default settings, but `replicates={REPLICATES_WITH_OUTCOMES}` for several "
         "outcomes.\n\n## Sound tests\n\n"
         f"{markdown_table(header, sound)}\n\n"

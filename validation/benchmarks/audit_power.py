@@ -2,7 +2,7 @@
 
 from joblib import Parallel, delayed
 
-from tests.validity.permutation_tests import of_size, plus_one, rank_sum
+from tests.auditing.permutation_tests import of_size, plus_one, rank_sum
 from validation.benchmarks.quiet_audit import quiet_audit
 from validation.recording import markdown_table, record, verdict
 

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from permref.validity.designs import DESIGNS
+from permref.auditing.designs import DESIGNS
 from validation.benchmarks.timed_targets import one_millisecond
 from validation.recording import fastest, markdown_table, record, run_measured, verdict
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from permref import inspect_results
-from tests.result_files.made_columns import ordinary, valid
+from tests.inspecting.made_columns import ordinary, valid
 from validation.recording import markdown_table, record, verdict
 
 COLUMNS = 3000

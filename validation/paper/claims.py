@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize, stats
 
 from permref import certified, integral, size, total_permutations
-from permref.result_files.consequences import discoveries
-from permref.validity.evidence import exact_interval
+from permref.auditing.evidence import exact_interval
+from permref.inspecting.consequences import discoveries
 
 
 def holds(true, otherwise="does not hold"):

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 import permref
-from permref.render.plots import galleries
+from permref.report.plots import galleries
 
 HERE = Path(__file__).parent
 ENVIRONMENTS = HERE.parents[1] / ".venvs"

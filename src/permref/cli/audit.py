@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from permref.auditing import defaults
 from permref.cli import options
 from permref.cli.output import finish, progress_display, require_outputs
 from permref.inputs import parse_count
 from permref.targets.target import MEMORY_LIMIT_MB
-from permref.validity import defaults
 
 
 def audit(
@@ -99,7 +99,7 @@ def audit(
     Example:
       permref audit my_code.py:permutation_test --html audit.html
     """
-    from permref.validity.audit import audit as run_audit
+    from permref.auditing.audit import audit as run_audit
 
     require_outputs([html, junit, checkpoint], [target, null, effect])
     with progress_display() as progress:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from permref.accuracy import defaults
+from permref.checking import defaults
 from permref.cli import options
 from permref.cli.output import finish, print_json, progress_display, require_outputs
 from permref.inputs import InputError, parse_count
@@ -84,11 +84,11 @@ def check(
       permref check my_code.py:p_value --max-total 1e6
       permref check my_code.py:rank_test --statistic rank_sum --alternative greater
     """
-    from permref.accuracy import answer_files
-    from permref.accuracy.check import check as run_check
-    from permref.accuracy.choice import family_for
-    from permref.accuracy.family import as_options
-    from permref.accuracy.truths import Limits
+    from permref.checking import answer_files
+    from permref.checking.check import check as run_check
+    from permref.checking.choice import family_for
+    from permref.checking.family import as_options
+    from permref.checking.truths import Limits
 
     limits = Limits(
         options.optional_count("--max-total", max_total), options.optional_count("--max-m", max_m)

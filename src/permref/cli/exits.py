@@ -2,7 +2,7 @@
 
 import sys
 
-from permref.render.text import printable
+from permref.report.text import printable
 
 VERDICT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
 CANNOT_RUN = 2

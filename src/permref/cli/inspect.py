@@ -10,7 +10,7 @@ import typer
 from permref.cli import options
 from permref.cli.output import finish, require_outputs
 from permref.inputs import InputError
-from permref.render.text import printable
+from permref.report.text import printable
 
 
 def inspect(
@@ -49,7 +49,7 @@ def inspect(
       permref inspect results.csv --out corrected.csv
     """
     from permref.files.writer import require_writable_format
-    from permref.result_files.inspect_results import Options, inspection, with_note
+    from permref.inspecting.inspect_results import Options, inspection, with_note
 
     require_outputs([out, html], [file])
     if out is not None:

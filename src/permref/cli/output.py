@@ -75,7 +75,7 @@ def finish(
 
     A file that cannot be written costs that file alone, and makes the exit code 2.
     """
-    from permref.render.terminal import print_report
+    from permref.report.terminal import print_report
 
     if as_json:
         print_json(report.to_dict())
@@ -97,13 +97,13 @@ def finish(
 
 
 def _page(report: Report) -> str:
-    from permref.render.html import html_page
+    from permref.report.html import html_page
 
     return html_page(report, command_line())
 
 
 def _junit(report: Report) -> str:
-    from permref.render.junit import junit_xml
+    from permref.report.junit import junit_xml
 
     return junit_xml(report)
 

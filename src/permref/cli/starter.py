@@ -8,7 +8,7 @@ import typer
 from permref.cli import options
 from permref.files.atomic import write_text
 from permref.inputs import InputError
-from permref.render.text import printable
+from permref.report.text import printable
 
 
 def starter(
@@ -23,8 +23,8 @@ def starter(
     Example:
       permref starter my_test.R --design stratified
     """
-    from permref.validity.designs import DESIGNS
-    from permref.validity.starter import audit_command, starter_code
+    from permref.auditing.designs import DESIGNS
+    from permref.auditing.starter import audit_command, starter_code
 
     choices = (design or next(iter(DESIGNS)), alternative, outcomes)
     code = starter_code(file, *choices)

@@ -9,7 +9,7 @@ import typer
 from permref.cli import options
 from permref.cli.output import print_json
 from permref.inputs import parse_count
-from permref.render.text import printable
+from permref.report.text import printable
 
 if TYPE_CHECKING:
     from permref.analysis.analyse import Analysis

@@ -27,7 +27,7 @@ def validate(
     Example:
       permref validate --out results
     """
-    from permref.pipeline import validate as pipeline
+    from permref.validating import validate as pipeline
 
     chosen_seed = parse_count("--seed", seed)
     pipeline.make_folder(out)

@@ -9,10 +9,10 @@ from typing import Any, cast
 
 import pytest
 
-from permref.accuracy import defaults
-from permref.accuracy.choice import family_for
-from permref.accuracy.judgement import checked_rtol, judge
-from permref.accuracy.truths import Limits, Truth
+from permref.checking import defaults
+from permref.checking.choice import family_for
+from permref.checking.judgement import checked_rtol, judge
+from permref.checking.truths import Limits, Truth
 from permref.inputs import InputError
 from permref.tables.cases import Case
 from permref.tables.data.cases import DataCase

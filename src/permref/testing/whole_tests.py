@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from permref.render.terminal import plain_text
+from permref.auditing.audit import audit
 from permref.report import Report
+from permref.report.terminal import plain_text
 from permref.targets.resolve import TargetSpec
-from permref.validity.audit import audit
 
 
 def assert_valid(function: TargetSpec, **options: Any) -> Report:

@@ -1,0 +1,150 @@
+"""Sources of data sets in which the null hypothesis is true."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from permref.auditing.bets import Bets
+from permref.auditing.data import effects, laws
+from permref.auditing.data.outcomes import Dependence, Outcomes
+from permref.auditing.data.units import Arguments, Floats, Shape, Units
+
+# With fewer relabellings, a draw often repeats the observed one.
+_TIE_FREE_TOTAL = 2000
+# Enough to give a share to within about 0.01.
+_SETS_FOR_A_SHARE = 2000
+
+
+class Sample(NamedTuple):
+    data_sets: list[Arguments]
+    # For weighted data: turns the errors that a target makes on them into evidence.
+    settle: Callable[[Floats], Bets] | None = None
+
+
+class NullData(ABC):
+    """The traits are those of ordinary data, unless a source says otherwise."""
+
+    outcomes: Outcomes | None
+
+    @property
+    @abstractmethod
+    def label(self) -> str: ...
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, count: int) -> Sample: ...
+
+    def total(self, symmetric: bool) -> int | None:
+        """The number of relabellings, where it is known and the data have no ties."""
+        return None
+
+    @property
+    def size(self) -> int | None:
+        """The sample size, where it is known."""
+        return None
+
+    def all_equal_share(self) -> float:
+        """The share of data sets that no relabelling changes."""
+        return 0
+
+    @property
+    def dependent(self) -> bool:
+        """Whether its outcomes depend on each other."""
+        return self.outcomes is not None and self.outcomes.relation.dependence > Dependence.NONE
+
+    @property
+    def discrete(self) -> bool:
+        """Whether values tie, so that a statistic may be undefined."""
+        return False
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether a draw often ties with the observed statistic."""
+        return False
+
+    @property
+    def on_wrong_side(self) -> bool:
+        return False
+
+    @property
+    def ordinary(self) -> bool:
+        """Whether any test should answer."""
+        return not (self.discrete or self.on_wrong_side)
+
+    @property
+    def tie_free(self) -> bool:
+        """Whether a sound test's size should be near α: no ties, and no effect at all."""
+        partly_real = self.outcomes is not None and bool(self.outcomes.with_effect)
+        return self.ordinary and not (self.has_ties or partly_real)
+
+
+@dataclass(frozen=True)
+class Simulated(NullData):
+    shape: Shape
+    law: laws.Law
+    outcomes: Outcomes | None = None
+    # Times the predictor, it is added to every outcome, on the side that the null includes.
+    shift: float = 0.0
+    # The signs of the real effects, in turn.
+    signs: tuple[int, ...] = (1, -1)
+
+    @property
+    def label(self) -> str:
+        one = f"{self.shape.label} {'wrong side' if self.shift else self.law.name}"
+        return f"{one}, {self.outcomes.label}" if self.outcomes else one
+
+    def total(self, symmetric: bool) -> int | None:
+        return self.shape.total(symmetric) if self.ordinary else None
+
+    @property
+    def size(self) -> int:
+        return self.shape.size
+
+    def all_equal_share(self) -> float:
+        if self.law.continuous:
+            return 0
+        rng = np.random.default_rng(0)
+        sets = (self.shape.units(rng) for _ in range(_SETS_FOR_A_SHARE))
+        return fmean(one.is_all_equal(self.law.draw(rng, (len(one), self.width))) for one in sets)
+
+    @property
+    def discrete(self) -> bool:
+        return not self.law.continuous or bool(self.outcomes and self.outcomes.flat is not None)
+
+    @property
+    def has_ties(self) -> bool:
+        return self.discrete or (self.shape.total(False) or 0) < _TIE_FREE_TOTAL
+
+    @property
+    def on_wrong_side(self) -> bool:
+        return bool(self.shift)
+
+    @property
+    def width(self) -> int:
+        return (self.outcomes and self.outcomes.count) or 1
+
+    def draw(self, rng: np.random.Generator, count: int) -> Sample:
+        sets = [self.shape.units(rng) for _ in range(count)]
+        noise = self.law.draw(rng, (sum(map(len, sets)), self.width)).astype(float)
+        if self.shift:
+            noise += self.shift * np.concatenate([units.predictor for units in sets])[:, None]
+        if self.outcomes and (real := list(self.outcomes.with_effect)):
+            planted = [effects.shift(1)(np.zeros(1), units) for units in sets]
+            noise[:, real] += np.concatenate(planted) * np.resize(self.signs, len(real))
+        return Sample(self.from_noise(sets, noise))
+
+    def from_noise(self, sets: Sequence[Units], noise: Floats) -> list[Arguments]:
+        """The data sets, given the noise of all their units in turn."""
+        noise = laws.exactly_summable(noise, self.shape.group_sizes)
+        spans = pairwise(accumulate(map(len, sets), initial=0))
+        parts = zip(sets, spans, strict=True)
+        if self.outcomes is None:
+            return [
+                units.arguments(units.null_outcome(noise[a:b])[:, 0]) for units, (a, b) in parts
+            ]
+        relate = self.outcomes.relation.apply
+        return [units.arguments(relate(units.null_outcome(noise[a:b]))) for units, (a, b) in parts]

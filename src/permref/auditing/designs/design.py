@@ -1,0 +1,179 @@
+"""What every design of experiment offers: null data for simulation, and fixed data for probes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from permref.auditing.data.effects import COMMON, Effect
+from permref.auditing.data.laws import Law, exactly_summable
+from permref.auditing.data.null_data import NullData, Simulated
+from permref.auditing.data.units import Arguments, Data, Floats, Shape
+
+
+class NotApplicableError(Exception):
+    """The design has no such data, so the probe that asked for them is left out."""
+
+
+class Planned(NamedTuple):
+    """One kind of null data, the m to ask for, and its share of `replicates`."""
+
+    shape: Shape
+    law: Law
+    m: int
+    share: float
+
+
+class Shapes(NamedTuple):
+    """The shapes that serve where the plan's own do not: several outcomes, effects, weighting."""
+
+    usual: Shape
+    unbalanced: Shape
+    small: Shape
+    large: Shape
+    # Its units have one size and one residual space, and the classical test suits them.
+    regular: Shape
+    # Past the sample size at which software turns to an approximation.
+    hundreds: Shape
+    # With whatever dependence between units the null hypothesis allows, and `usual` lacks.
+    dependent: tuple[Shape, ...] = ()
+
+
+class Starter(NamedTuple):
+    """Code that turns the arguments into values, labels and blocks, for `permref starter`."""
+
+    python: str
+    r: str
+
+
+class Design(ABC):
+    name: ClassVar[str]
+    # Whether it has a plan and shapes; otherwise it brings its own null data.
+    simulates: ClassVar[bool] = True
+    # What a sample size counts.
+    unit: ClassVar[str] = "observations"
+    # What the target gets before m and seed.
+    arguments: ClassVar[Mapping[str, str]]
+    starter: ClassVar[Starter]
+    # What a one-sided test with the alternative "greater" looks for.
+    greater: ClassVar[str] = "x rises with y"
+    # How a test should respect z, where the design has one.
+    use_of_z: ClassVar[str] = ""
+    plan: ClassVar[Sequence[Planned]]
+    shapes: ClassVar[Shapes]
+    # How many times α the size may be. Above 1 only where no method is exact.
+    allowance: ClassVar[float] = 1
+    own_effects: ClassVar[Sequence[tuple[str, list[Effect]]]] = ()
+    # Values in each group, just past where a count of relabellings overflows an integer or a float.
+    large_sizes: ClassVar[tuple[int, ...]] = (35, 200)
+
+    def __init__(self, alternative: str) -> None:
+        self.alternative = alternative
+
+    @abstractmethod
+    def arrange(self, high: Floats, low: Floats) -> Data:
+        """Two groups of values in this design, so that `high` above `low` means "greater"."""
+
+    def null_data(self, many: bool) -> list[tuple[NullData, int, float]]:
+        """Each kind, with its m and its share. The plan is for one outcome."""
+        return [(Simulated(one.shape, one.law), one.m, one.share) for one in self.plan]
+
+    def effects(self) -> dict[str, list[Effect]]:
+        return COMMON | dict(self.own_effects)
+
+    def planted(
+        self, effect: Effect | None, large: bool, count: int, outcomes: int = 1
+    ) -> list[Data]:
+        """Normal data sets with an effect, or without. The noise is the same for every effect."""
+        shape, rng = self.shapes.large if large else self.shapes.usual, np.random.default_rng(5)
+        sets = []
+        for _ in range(count):
+            units = shape.units(rng)
+            noise = rng.standard_normal((len(units), outcomes))
+            noise = exactly_summable(effect(noise, units) if effect else noise, shape.group_sizes)
+            columns = units.null_outcome(noise)
+            sets.append(Data(units, columns if outcomes > 1 else columns[:, 0]))
+        return sets
+
+    def null_sets(self, count: int) -> list[Data | Arguments]:
+        """Unrounded, and too large to enumerate: only the target's own statistic can tie."""
+        rng = np.random.default_rng(6)
+        sets = (self.shapes.regular.units(rng) for _ in range(count))
+        return [
+            Data(units, units.null_outcome(rng.standard_normal((len(units), 1)))[:, 0])
+            for units in sets
+        ]
+
+    def strong(self) -> Data | Arguments:
+        """Data whose p-value should be the least that m allows, where there are such."""
+        return self.separated(12)
+
+    def typical(self) -> Data | Arguments:
+        return self.middling()
+
+    @property
+    def wrong_side_shape(self) -> Shape:
+        """For null data with an effect on the side that a one-sided test must ignore."""
+        return self.shapes.usual
+
+    @property
+    def enumerable_shape(self) -> Shape:
+        """A shape that `permutation_test` can enumerate, with its units in fixed places."""
+        raise NotApplicableError
+
+    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
+        """The p-value of the reference test."""
+        raise NotApplicableError
+
+    def separated(self, n: int, reverse: bool = False) -> Data:
+        """The largest effect that there is: for the alternative, or with `reverse` against it."""
+        return self._directed(range(2 * n, 4 * n, 2), range(n), reverse)
+
+    def tiny(self) -> dict[str, Data]:
+        return self._named([([4, 5, 6], [1, 2.5, 3.25]), ([3, 4], [1, 2.5])])
+
+    def with_a_group_of_one(self) -> dict[str, Data]:
+        return {}
+
+    def constant(self) -> Data:
+        return self._directed([2] * 4, [2] * 4)
+
+    def outlier(self, reverse: bool = False) -> Data:
+        """One value differs, so that half the relabellings or more tie with the observed one."""
+        return self._directed([2, 2, 2, 7], [2] * 4, reverse)
+
+    def identical(self) -> Data:
+        values = [1, 2, 4, 8, 16, 32]
+        return self._directed(values, values)
+
+    def tied(self) -> list[Data]:
+        """Small whole numbers, on which many relabellings tie."""
+        pairs = [([3, 5, 6, 7, 8], [1, 2, 3, 4, 7]), ([6, 9, 11, 13], [1, 2, 3, 5])]
+        return [self._directed(high, low) for high, low in pairs]
+
+    def countable(self) -> Data:
+        """Data with ties, and with no more relabellings than can all be asked about."""
+        return self.tied()[0]
+
+    def middling(self) -> Data:
+        """Groups of 12 without ties, a little apart, whose p-value is neither small nor near 1."""
+        high, low = middling_groups(2)
+        return self._directed(high, low)
+
+    def _directed(self, high: Sequence[float], low: Sequence[float], reverse: bool = False) -> Data:
+        groups = np.array(high, float), np.array(low, float)
+        return self.arrange(*(groups[::-1] if (self.alternative == "less") != reverse else groups))
+
+    def _named(self, pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> dict[str, Data]:
+        return {f"separated {len(x)} v {len(y)}": self._directed(x, y) for x, y in pairs}
+
+
+def middling_groups(count: int) -> list[list[float]]:
+    """Nearly the same 12 values in each group, but a little higher in the first."""
+    rng = np.random.default_rng(12)
+    data = rng.permuted(np.tile(rng.standard_normal(12), (count, 1)), axis=1)
+    data += 0.05 * rng.standard_normal(data.shape)
+    data[0] += 0.45
+    groups: list[list[float]] = exactly_summable(data, [12] * count).tolist()
+    return groups

@@ -1,0 +1,105 @@
+"""f(x, y, m, seed), where x is exchangeable and y holds the number of each value's group."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from permref.auditing.data import effects, laws
+from permref.auditing.data.units import Data, FixedShape, Floats, Units, group_numbers
+from permref.auditing.designs.design import Design, Planned, Shapes, Starter, middling_groups
+from permref.designs import total_permutations
+from permref.inputs import InputError
+from permref.permutation.reference_test import permutation_test
+
+_MOST_SIZES_NAMED = 4
+
+
+class Grouped(Units):
+    def contrasts(self, directed: bool) -> Floats:
+        """A trend if the test has a direction, and otherwise any difference between groups."""
+        if directed:
+            return super().contrasts(directed)
+        return np.equal.outer(self.predictor, np.unique(self.predictor)[1:]).astype(float)
+
+
+@dataclass(frozen=True)
+class Groups(FixedShape):
+    sizes: tuple[int, ...]
+
+    @property
+    def label(self) -> str:
+        if len(self.sizes) > _MOST_SIZES_NAMED:
+            return f"{self.size} in {len(self.sizes)} groups"
+        return " v ".join(map(str, self.sizes))
+
+    @property
+    def group_sizes(self) -> tuple[int, ...]:
+        return self.sizes
+
+    def total(self, symmetric: bool) -> int:
+        return total_permutations(self.sizes, symmetric)
+
+    def fixed_units(self) -> Units:
+        return Grouped(group_numbers(self.sizes))
+
+
+class KGroup(Design):
+    name = "k-group"
+    arguments: ClassVar = {"x": "the outcome", "y": "each value's group number, from 0"}
+    starter = Starter(
+        python="values, labels, blocks = x, y, np.zeros(len(y))",
+        r="values <- x\nlabels <- y\nblocks <- 0 * y",
+    )
+    greater = "x rises with the group number"
+    plan = (
+        Planned(Groups((3, 3, 3)), laws.NORMAL, m=20, share=1.0),
+        Planned(Groups((6, 6, 6)), laws.NORMAL, m=99, share=1.5),
+        Planned(Groups((5, 5, 5)), laws.NORMAL, m=19, share=1.3),
+        Planned(Groups((3, 5, 10)), laws.SKEWED, m=99, share=1.0),
+        Planned(Groups((9, 4, 3, 3)), laws.SKEWED, m=100, share=1.0),
+        Planned(Groups((4, 4, 4, 4)), laws.HEAVY_TAILED, m=199, share=0.7),
+        Planned(Groups((7, 7, 7)), laws.NORMAL, m=999, share=0.2),
+        Planned(Groups((20, 20, 20)), laws.NORMAL, m=39, share=0.5),
+        Planned(Groups((2, 2, 2)), laws.NORMAL, m=999, share=0.3),
+        Planned(Groups((1, 2, 2)), laws.SKEWED, m=99, share=0.7),
+        Planned(Groups((4, 4, 4)), laws.THREE_VALUES, m=99, share=1.0),
+        Planned(Groups((3, 4, 6)), laws.RARE_ONES, m=99, share=0.7),
+        Planned(Groups((3, 3, 3)), laws.CONSTANT, m=99, share=0.04),
+        Planned(Groups((200, 200, 200)), laws.NORMAL, m=19, share=0.04),
+        Planned(Groups((150, 60, 90)), laws.NORMAL, m=39, share=0.1),
+        Planned(Groups((3,) * 12), laws.NORMAL, m=99, share=0.2),
+    )
+    shapes = Shapes(
+        usual=Groups((6, 6, 6)),
+        unbalanced=Groups((3, 5, 12)),
+        small=Groups((2, 2, 2)),
+        large=Groups((40, 40, 40)),
+        regular=Groups((10, 10, 10)),
+        hundreds=Groups((120, 80, 100)),
+    )
+    own_effects = (("a middle group apart", [effects.bend]),)
+    enumerable_shape = Groups((2, 2, 3))
+    large_sizes = (25, 200)
+
+    def arrange(self, high: Floats, low: Floats) -> Data:
+        return self._in_order([high, low, low])
+
+    def middling(self) -> Data:
+        groups = middling_groups(3)
+        return self._in_order(groups[::-1] if self.alternative == "less" else groups)
+
+    def countable(self) -> Data:
+        return self._in_order([[5.0, 7.0, 8.0], [3.0, 6.0], [1.0, 3.0]])
+
+    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
+        if self.alternative != "two-sided":
+            raise InputError("statistic names no test of trend; leave it out of a one-sided audit")
+        numbers = data.units.predictor
+        groups = [data.outcome[numbers == number] for number in np.unique(numbers)]
+        return permutation_test(*groups, statistic=statistic).pvalue
+
+    def _in_order(self, highest_first: Sequence[Floats | list[float]]) -> Data:
+        groups = highest_first if self.alternative == "two-sided" else highest_first[::-1]
+        return Data(Units(group_numbers(list(map(len, groups)))), np.concatenate(groups))

@@ -1,0 +1,124 @@
+"""f(x, y, m, seed), where the two values of each pair are exchangeable."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from permref.auditing.data import laws
+from permref.auditing.data.units import Data, FixedShape, Floats, Units, averaging
+from permref.auditing.designs.design import Design, Planned, Shapes, Starter
+from permref.auditing.designs.two_sample import TwoSamples
+from permref.designs import total_permutations
+from permref.permutation.reference_test import permutation_test
+
+
+class PairedSamples(TwoSamples):
+    def __init__(self, pairs: int, shared: float = 0, uneven: bool = False) -> None:
+        super().__init__(pairs, pairs, np.tile(np.arange(pairs, dtype=float), 2))
+        self._shared, self._uneven = shared, uneven
+
+    def null_outcome(self, noise: Floats) -> Floats:
+        """Both values of a pair are treated alike, so they stay exchangeable."""
+        if self._shared:
+            noise = noise + self._shared * np.roll(noise, len(noise) // 2, axis=0)
+        if self._uneven:
+            pair = self.blocks[:, None]
+            noise = noise * 2 ** (pair % 4) + pair
+        return noise
+
+
+@dataclass(frozen=True)
+class Pairs(FixedShape):
+    count: int
+    # The share of its partner that each value gains.
+    shared: float = 0
+    # Whether the pairs differ in level and in spread.
+    uneven: bool = False
+
+    @property
+    def label(self) -> str:
+        correlation = 2 * self.shared / (1 + self.shared**2)
+        pairs = f"{self.count} {'uneven ' * self.uneven}pairs"
+        return f"{pairs} (r = {correlation:.1f})" if self.shared else pairs
+
+    @property
+    def size(self) -> int:
+        return self.count
+
+    @property
+    def group_sizes(self) -> tuple[int, int]:
+        return self.count, self.count
+
+    def total(self, symmetric: bool) -> int:
+        return total_permutations(self.count, symmetric, paired=True)
+
+    def fixed_units(self) -> Units:
+        return PairedSamples(self.count, self.shared, self.uneven)
+
+
+def _correlation(noise: Floats, units: Units) -> Floats:
+    shared: Floats = 3 * averaging(units.blocks) @ noise
+    return noise + shared
+
+
+_OPPOSED, _ALIKE = Pairs(20, shared=-0.5), Pairs(20, shared=0.5)
+
+
+class Paired(Design):
+    name = "paired"
+    unit = "pairs"
+    arguments: ClassVar = {
+        "x": "the first value of each pair",
+        "y": "the second value of each pair",
+    }
+    starter = Starter(
+        python="values, labels = np.concatenate([x, y]), np.repeat([1.0, 0.0], [len(x), len(y)])\n"
+        "blocks = np.tile(np.arange(len(x)), 2)",
+        r="values <- rbind(as.matrix(x), as.matrix(y))\n"
+        "labels <- rep(1:0, c(NROW(x), NROW(y)))\n"
+        "blocks <- rep(seq_len(NROW(x)), 2)",
+    )
+    greater = "x tends to exceed y"
+    plan = (
+        Planned(Pairs(8), laws.NORMAL, m=20, share=1.0),
+        Planned(Pairs(16), laws.NORMAL, m=99, share=1.5),
+        Planned(Pairs(14), laws.NORMAL, m=19, share=1.3),
+        Planned(Pairs(15), laws.SKEWED, m=99, share=1.0),
+        Planned(Pairs(18), laws.SKEWED, m=100, share=1.0),
+        Planned(Pairs(20), laws.HEAVY_TAILED, m=199, share=0.7),
+        Planned(Pairs(22), laws.NORMAL, m=999, share=0.2),
+        Planned(Pairs(40), laws.NORMAL, m=39, share=0.5),
+        Planned(Pairs(4), laws.NORMAL, m=999, share=0.3),
+        Planned(Pairs(5), laws.SKEWED, m=99, share=0.7),
+        Planned(Pairs(10), laws.THREE_VALUES, m=99, share=1.0),
+        Planned(Pairs(12), laws.RARE_ONES, m=99, share=0.7),
+        Planned(Pairs(6), laws.CONSTANT, m=99, share=0.04),
+        Planned(Pairs(72), laws.NORMAL, m=19, share=0.04),
+        Planned(_OPPOSED, laws.NORMAL, m=99, share=0.4),
+        Planned(_ALIKE, laws.NORMAL, m=99, share=0.2),
+        Planned(Pairs(17, uneven=True), laws.NORMAL, m=99, share=0.15),
+        Planned(Pairs(600), laws.NORMAL, m=39, share=0.1),
+    )
+    shapes = Shapes(
+        usual=Pairs(16),
+        unbalanced=Pairs(13),
+        small=Pairs(4),
+        large=Pairs(60),
+        regular=Pairs(28),
+        hundreds=Pairs(300),
+        dependent=(_OPPOSED, _ALIKE),
+    )
+    own_effects = (("correlation within pairs", [_correlation]),)
+    wrong_side_shape = Pairs(9)
+    enumerable_shape = Pairs(6)
+    large_sizes = (33, 72)
+
+    def arrange(self, high: Floats, low: Floats) -> Data:
+        return Data(PairedSamples(len(high)), np.r_[high, low])
+
+    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
+        x, y = data.units.arguments(data.outcome).values()
+        return permutation_test(
+            x, y, statistic=statistic, alternative=alternative, paired=True
+        ).pvalue

@@ -1,0 +1,118 @@
+"""f(x, y, z, m, seed), where x is exchangeable within each stratum z, and y is the group."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from permref.auditing.data import effects, laws
+from permref.auditing.data.units import (
+    Arguments,
+    Data,
+    Floats,
+    Shape,
+    Units,
+    group_numbers,
+    high_then_low,
+)
+from permref.auditing.designs.design import Design, Planned, Shapes, Starter
+from permref.designs import total_permutations
+
+# From one stratum to the next, in standard deviations of the noise.
+_RISE = 3
+
+
+class InStrata(Units):
+    def __init__(self, groups: Floats, strata: Floats, spreads: Floats | float = 1.0) -> None:
+        super().__init__(groups, strata)
+        self._spreads = np.reshape(spreads, (-1, 1))
+
+    def arguments(self, outcome: Floats) -> Arguments:
+        return super().arguments(outcome) | {"z": self.blocks}
+
+    def null_outcome(self, noise: Floats) -> Floats:
+        outcome: Floats = noise * self._spreads + _RISE * self.blocks[:, None]
+        return outcome
+
+
+@dataclass(frozen=True)
+class Strata(Shape):
+    """In each stratum, the sizes of groups 0 and 1. A share that changes confounds the level."""
+
+    counts: tuple[tuple[int, int], ...]
+    spreads: tuple[int, ...] = (1,)
+    sorted_rows: bool = True
+
+    @property
+    def label(self) -> str:
+        if len(self.counts) > 3:
+            return f"{sum(self.group_sizes)} in {len(self.counts)} strata"
+        return ", ".join(f"{zeros} v {ones}" for zeros, ones in self.counts)
+
+    @property
+    def group_sizes(self) -> list[int]:
+        return list(map(sum, self.counts))
+
+    def total(self, symmetric: bool) -> int:
+        return total_permutations(self.counts, symmetric)
+
+    def units(self, rng: np.random.Generator) -> Units:
+        strata = group_numbers(self.group_sizes)
+        groups = group_numbers([count for pair in self.counts for count in pair]) % 2
+        rows = np.argsort(rng.random(len(strata)) + self.sorted_rows * strata)
+        spreads = np.resize(self.spreads, len(self.counts))[strata[rows].astype(int)]
+        return InStrata(groups[rows], strata[rows], spreads)
+
+
+def _opposite_shifts(noise: Floats, units: Units) -> Floats:
+    return noise + 2 * effects.standardised(units) * (-1) ** units.blocks[:, None]
+
+
+# The stratum that is most even varies most, so that a free shuffle of residuals is too narrow.
+_CONFOUNDED = Strata(((7, 2), (4, 4), (2, 7)), spreads=(1, 4, 1))
+_LOPSIDED = Strata(((12, 2), (3, 3)), spreads=(1, 3), sorted_rows=False)
+_FEW_AND_LARGE = Strata(((130, 70), (60, 90)), spreads=(1, 2))
+
+
+class Stratified(Design):
+    name = "stratified"
+    arguments: ClassVar = {
+        "x": "the outcome",
+        "y": "each value's group, 0 or 1",
+        "z": "each value's stratum number, from 0",
+    }
+    starter = Starter(
+        python="values, labels, blocks = x, y, z", r="values <- x\nlabels <- y\nblocks <- z"
+    )
+    use_of_z = "Permute only within each stratum."
+    plan = (
+        Planned(Strata(((4, 2), (2, 4)), (1, 2)), laws.NORMAL, m=20, share=1.0),
+        Planned(_CONFOUNDED, laws.NORMAL, m=99, share=1.5),
+        Planned(Strata(((2, 6), (4, 4), (6, 2)), (4, 2, 1), False), laws.NORMAL, m=19, share=1.3),
+        Planned(_LOPSIDED, laws.SKEWED, m=99, share=1.0),
+        Planned(Strata(((3, 1), (2, 2), (1, 3)) * 3, (1, 2)), laws.SKEWED, m=100, share=1.0),
+        Planned(Strata(((8, 3), (2, 7)), (3, 1), False), laws.HEAVY_TAILED, m=199, share=0.7),
+        Planned(Strata(((6, 6), (6, 6)), (1, 3)), laws.NORMAL, m=999, share=0.2),
+        Planned(Strata(((15, 5), (10, 10), (5, 15)), (1, 2, 4)), laws.NORMAL, m=39, share=0.5),
+        Planned(Strata(((2, 2), (2, 2)), (1, 2)), laws.NORMAL, m=999, share=0.3),
+        Planned(Strata(((3, 1), (1, 2)), (2, 1)), laws.SKEWED, m=99, share=0.7),
+        Planned(Strata(((4, 3), (3, 4))), laws.THREE_VALUES, m=99, share=1.0),
+        Planned(Strata(((6, 2), (3, 5)), (1,), False), laws.RARE_ONES, m=99, share=0.7),
+        Planned(Strata(((2, 2), (2, 2))), laws.CONSTANT, m=99, share=0.04),
+        Planned(Strata(((12, 8), (8, 12)) * 10, (1, 2)), laws.NORMAL, m=19, share=0.04),
+        Planned(_FEW_AND_LARGE, laws.NORMAL, m=39, share=0.1),
+        Planned(Strata(((1, 1),) * 16, (1, 2, 4), False), laws.NORMAL, m=99, share=0.2),
+    )
+    shapes = Shapes(
+        usual=_CONFOUNDED,
+        unbalanced=_LOPSIDED,
+        small=Strata(((2, 2), (2, 2)), (1, 2)),
+        large=Strata(((30, 30), (30, 30))),
+        regular=Strata(((5, 5), (5, 5), (5, 5))),
+        hundreds=_FEW_AND_LARGE,
+    )
+    own_effects = (("opposite shifts in different strata", [_opposite_shifts]),)
+
+    def arrange(self, high: Floats, low: Floats) -> Data:
+        strata = np.r_[np.arange(len(high)), np.arange(len(low))] % 2.0
+        return Data(InStrata(high_then_low(high, low), strata), np.r_[high, low])

@@ -1,0 +1,93 @@
+"""f(x, y, m, seed), where the values of x and y together are exchangeable."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from permref.auditing.data import laws
+from permref.auditing.data.units import Arguments, Data, FixedShape, Floats, Units
+from permref.auditing.designs.design import Design, Planned, Shapes, Starter
+from permref.designs import total_permutations
+from permref.permutation.reference_test import permutation_test
+
+
+class TwoSamples(Units):
+    def __init__(self, in_x: int, in_y: int, blocks: Floats | None = None) -> None:
+        super().__init__(np.repeat([1.0, 0.0], [in_x, in_y]), blocks)
+        self._in_x = in_x
+
+    def arguments(self, outcome: Floats) -> Arguments:
+        return {"x": outcome[: self._in_x], "y": outcome[self._in_x :]}
+
+
+@dataclass(frozen=True)
+class Samples(FixedShape):
+    in_x: int
+    in_y: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.in_x} v {self.in_y}"
+
+    @property
+    def group_sizes(self) -> tuple[int, int]:
+        return self.in_x, self.in_y
+
+    def total(self, symmetric: bool) -> int:
+        return total_permutations(self.group_sizes, symmetric)
+
+    def fixed_units(self) -> Units:
+        return TwoSamples(self.in_x, self.in_y)
+
+
+class TwoSample(Design):
+    name = "two-sample"
+    arguments: ClassVar = {"x": "the first sample", "y": "the second sample"}
+    starter = Starter(
+        python="values, labels = np.concatenate([x, y]), np.repeat([1.0, 0.0], [len(x), len(y)])\n"
+        "blocks = np.zeros(len(labels))",
+        r="values <- rbind(as.matrix(x), as.matrix(y))\n"
+        "labels <- rep(1:0, c(NROW(x), NROW(y)))\n"
+        "blocks <- 0 * labels",
+    )
+    greater = "x tends to exceed y"
+    plan = (
+        Planned(Samples(5, 5), laws.NORMAL, m=20, share=1.0),
+        Planned(Samples(10, 10), laws.NORMAL, m=99, share=1.5),
+        Planned(Samples(8, 8), laws.NORMAL, m=19, share=1.3),
+        Planned(Samples(4, 16), laws.SKEWED, m=99, share=1.0),
+        Planned(Samples(14, 4), laws.SKEWED, m=100, share=1.0),
+        Planned(Samples(12, 9), laws.HEAVY_TAILED, m=199, share=0.7),
+        Planned(Samples(12, 12), laws.NORMAL, m=999, share=0.2),
+        Planned(Samples(40, 40), laws.NORMAL, m=39, share=0.5),
+        Planned(Samples(3, 3), laws.NORMAL, m=999, share=0.3),
+        Planned(Samples(2, 5), laws.SKEWED, m=99, share=0.7),
+        Planned(Samples(6, 6), laws.THREE_VALUES, m=99, share=1.0),
+        Planned(Samples(4, 9), laws.RARE_ONES, m=99, share=0.7),
+        Planned(Samples(4, 4), laws.CONSTANT, m=99, share=0.04),
+        Planned(Samples(600, 600), laws.NORMAL, m=19, share=0.04),
+        Planned(Samples(260, 90), laws.NORMAL, m=39, share=0.15),
+        Planned(Samples(150, 150), laws.THREE_VALUES, m=39, share=0.1),
+    )
+    shapes = Shapes(
+        usual=Samples(10, 10),
+        unbalanced=Samples(4, 16),
+        small=Samples(3, 3),
+        large=Samples(60, 60),
+        regular=Samples(15, 15),
+        hundreds=Samples(180, 120),
+    )
+    wrong_side_shape = Samples(9, 9)
+    enumerable_shape = Samples(3, 4)
+    large_sizes = (35, 600)
+
+    def arrange(self, high: Floats, low: Floats) -> Data:
+        return Data(TwoSamples(len(high), len(low)), np.r_[high, low])
+
+    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
+        x, y = data.units.arguments(data.outcome).values()
+        return permutation_test(x, y, statistic=statistic, alternative=alternative).pvalue
+
+    def with_a_group_of_one(self) -> dict[str, Data]:
+        return self._named([([9], [1, 2, 3, 5]), ([2], [1])])

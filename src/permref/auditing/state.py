@@ -1,0 +1,50 @@
+"""All that an audit has learned so far."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from itertools import zip_longest
+from typing import Literal
+
+from permref.auditing.tally import Example, Tally
+from permref.targets.answers import Answer
+
+
+class State:
+    def __init__(self) -> None:
+        self.tallies: dict[str, Tally] = defaultdict(Tally)
+        self.probes: dict[str, list[Answer]] = {}
+        # The first question of each probe, with its answer.
+        self.probe_examples: dict[str, Example] = {}
+        # Whether the target was seen to give one answer for one seed.
+        self.repeats = False
+        # What is known of copies of the target that were started without being asked for:
+        # "unchecked" while their answers await a check, and "disturbed" once they have failed it.
+        self.copies: Literal["unchecked", "disturbed"] | None = None
+        # Called only between steps, so that a checkpoint never holds half of one.
+        self.save: Callable[[], None] = lambda: None
+
+    @property
+    def calls(self) -> int:
+        return sum(one.asked for one in self.tallies.values()) + sum(map(len, self.probes.values()))
+
+    def examples(self) -> list[Example]:
+        """Answers that another run should repeat, in an order that soon visits every source."""
+        sources = [list(one.examples.values()) for one in self.tallies.values()]
+        sources += [[example] for example in self.probe_examples.values()]
+        in_turn = (one for row in zip_longest(*sources) for one in row if one)
+        return [one for one in in_turn if not (one[1].costly or one[1].limit)]
+
+    def forget_calls_cut_by(self, limits: Collection[str]) -> None:
+        """Drop each probe and scenario that ran into one of the limits, with all its stages."""
+        cut = {*limits, "either"} if limits else set()
+        for name, answers in list(self.probes.items()):
+            if any(answer.limit in cut for answer in answers):
+                del self.probes[name]
+                self.probe_examples.pop(name, None)
+        stale = {_scenario(name) for name, one in self.tallies.items() if cut & set(one.limits)}
+        for name in [name for name in self.tallies if _scenario(name) in stale]:
+            del self.tallies[name]
+
+
+def _scenario(tally_name: str) -> str:
+    return tally_name.partition(":")[0]

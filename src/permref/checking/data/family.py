@@ -1,0 +1,204 @@
+"""The cases of f(x, y): data sets, under one statistic, design and tail."""
+
+import textwrap
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import cache
+from random import Random
+from typing import Any
+
+from permref.checking.data import search
+from permref.checking.data.mistakes import mistakes
+from permref.checking.data.probed import offset_dependent, sampled
+from permref.checking.family import Ask, Family, as_options
+from permref.checking.judgement import Result
+from permref.checking.mistake import Fault, Mistake
+from permref.checking.truths import Limits, Truth
+from permref.files.sheet import Sheet
+from permref.inputs import InputError, one_of
+from permref.permutation.statistics import NAMES
+from permref.reference.rounding import rational_text
+from permref.report.plot_data import Axis
+from permref.tables.data.cases import (
+    DESIGNS,
+    TAILS,
+    ZEROS,
+    DataCase,
+    DataSet,
+    case_for,
+    read_data,
+    sample_text,
+    sides_of,
+    tail_of,
+)
+from permref.tables.data.rows import DATA
+from permref.tables.data.values import as_subtracted, exact_value, has_ties, scores_of
+from permref.tables.layout import DIGITS
+from permref.tables.store import rows_with
+from permref.targets import catalogue
+
+# Student's t and F order the relabellings as the difference in means does, and share its tables.
+_TABULATED_AS = {"student_t": "mean_difference", "f": "mean_difference"}
+_FAR_TAIL, _LARGE = 1e-7, 30
+_OBSERVATIONS = (2, 8, 12, 16, 24, 40, 60, 100, 200, 400)
+_TAIL_DECADES = (0, 2, 4, 8, 12, 16, 32, 64)
+
+
+class DataFamily(Family[DataCase]):
+    regimes = (
+        "no ties",
+        "ties",
+        "decimals",
+        "large offset",
+        "zero differences",
+        "large",
+        "far tail",
+    )
+    telling = "with ties"
+    map_layout = (
+        "By size and tail",
+        Axis("exact p-value", ["1", *(f"$10^{{-{power}}}$" for power in _TAIL_DECADES[1:])]),
+        Axis("observations, or pairs", list(map(str, _OBSERVATIONS))),
+    )
+
+    def __init__(
+        self,
+        statistic: str,
+        design: str = DESIGNS[0],
+        alternative: str = "two-sided",
+        two_sided: str = "absolute",
+        zeros: str = ZEROS[0],
+    ) -> None:
+        self._design, self._zeros = one_of("design", design, DESIGNS), one_of("zeros", zeros, ZEROS)
+        self._paired = design == "paired"
+        self._statistic = _TABULATED_AS.get(one_of("statistic", statistic, NAMES), statistic)
+        self._tail = tail_of(alternative, one_of("two_sided", two_sided, TAILS[2:]))
+        signed_ranks = self._paired and statistic == "rank_sum"
+        if self._paired and statistic in ("welch_t", "f"):
+            raise InputError(f"statistic {statistic} is not for pairs; use student_t")
+        if statistic == "f" and self._tail != "absolute":
+            raise InputError("statistic f has no sides; for those use student_t")
+        if zeros != ZEROS[0] and not signed_ranks:
+            raise InputError("--zeros is for --design paired --statistic rank_sum")
+        self.name = f"the exact {statistic} test{' of pairs' * self._paired} ({alternative})"
+        self.settings = {"statistic": statistic, "design": design, **sides_of(self._tail)} | (
+            {"zeros": zeros} if signed_ranks else {}
+        )
+        self.adapters = catalogue.exact_tests(design, self._statistic, alternative)
+
+    def _case(self, data: DataSet) -> DataCase:
+        return case_for(data, self._statistic, self._tail, self._zeros)
+
+    def _stored(self) -> Iterator[Truth]:
+        return iter(_tabulated(self._design, self._statistic, self._tail, self._zeros))
+
+    def truth(self, case: DataCase) -> Truth:
+        return _truth(case, rational_text(exact_value(case), DIGITS))
+
+    def traits(self, case: DataCase) -> dict[str, int]:
+        # Enumeration gives out within a few decades of the total, and counting far more slowly.
+        decade = len(str(case.total))
+        return {
+            "decimals": case.data.has_decimals,
+            "offset": case.data.has_offset,
+            "total": min(decade, 4 + decade.bit_length()),
+        }
+
+    def is_telling(self, case: DataCase) -> bool:
+        return has_ties(case.data)
+
+    def random_case(self, rng: Random, limits: Limits) -> DataCase:
+        return self._case(search.random_data(rng, self._paired, self._statistic, limits.max_total))
+
+    def smaller(self, case: DataCase) -> Iterator[DataCase]:
+        return map(self._case, search.smaller(case.data))
+
+    def cells(self, case: DataCase) -> dict[str, str]:
+        return {"x": sample_text(case.data.x), "y": sample_text(case.data.y)}
+
+    def reader(self, sheet: Sheet) -> Callable[[int], DataCase]:
+        xs, ys = (sheet.columns[sheet.index(name)].tolist() for name in "xy")
+        ids = sheet.columns[sheet.index("id")].tolist() if sheet.has("id") else [""] * len(sheet)
+        tabulated = {row["id"]: row for row in rows_with(DATA)}
+
+        def case_at(row: int) -> DataCase:
+            if stored := tabulated.get(ids[row].strip()):
+                self._require_ours(DATA.case_of(stored))
+            return self._case(read_data(xs[row], ys[row], self._design))
+
+        return case_at
+
+    def _require_ours(self, case: DataCase) -> None:
+        if case != self._case(case.data._replace(paired=self._paired)):
+            theirs = DataFamily(
+                case.statistic, case.data.design, **sides_of(case.tail), zeros=case.zeros or "drop"
+            )
+            raise InputError(f"this case was written for {as_options(theirs.settings)}; use those")
+
+    def recipe(self, case: DataCase) -> str:
+        (x, y), statistic = case.question.values(), case.statistic
+        if case.zeros == "pratt":
+            # `exhaustive` drops zeros, so it is given Pratt's ranks as the differences.
+            x, statistic = [rank / 2 for rank in scores_of(case).x], "mean_difference"
+            y = [0] * len(x)
+        options = {"statistic": statistic, "paired": self._paired, **sides_of(case.tail)}
+        keywords = ", ".join(f"{name}={value!r}" for name, value in options.items() if value)
+        call = f"print(exhaustive({x}, {y}, {keywords}))"
+        lines = textwrap.wrap(call, 72, subsequent_indent="    ", break_on_hyphens=False)
+        return "\n".join(["from permref import exhaustive", *lines])
+
+    def mistakes(self) -> list[Mistake]:
+        return mistakes(self._statistic, self._paired, self._tail, self._zeros)
+
+    def probed_fault(self, wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | None:
+        return sampled(wrong, ask) or offset_dependent(wrong, ask)
+
+    def minuend(self, case: DataCase) -> float:
+        return 1.0
+
+    def sizes(self, case: DataCase) -> dict[str, int]:
+        return search.sizes(case.data)
+
+    def trigger(self, case: DataCase) -> str:
+        ties = "ties or zeros" if self._paired else "ties"
+        return f"with {ties}" if has_ties(as_subtracted(case).data) else f"without {ties}"
+
+    def probes(self, measure: str, size: int, like: DataCase) -> list[DataCase]:
+        found = search.probes(measure, size, has_ties(like.data), self._statistic)
+        return list(map(self._case, found))
+
+    def regime(self, case: DataCase, truth: Truth) -> str:
+        data = case.data
+        tests = (
+            *(True, has_ties(data), data.has_decimals, data.has_offset, data.has_zeros),
+            *(max(len(data.x), len(data.y)) >= _LARGE, truth.value < _FAR_TAIL),
+        )
+        return [regime for regime, holds in zip(self.regimes, tests, strict=True) if holds][-1]
+
+    def cell(self, case: DataCase, truth: Truth) -> tuple[int, int]:
+        observations = len(case.data.x) + len(case.data.y) * (not self._paired)
+        row = bisect_right(_TAIL_DECADES, -truth.value.log10()) - 1
+        return row, max(bisect_right(_OBSERVATIONS, observations) - 1, 0)
+
+    def cell_keys(self, row: int, column: int) -> dict[str, Any]:
+        return {"log10_p": -_TAIL_DECADES[row], "observations": _OBSERVATIONS[column]}
+
+
+@cache
+def _tabulated(design: str, statistic: str, tail: str, zeros: str) -> list[Truth]:
+    wanted = {"design": design, "statistic": statistic, **sides_of(tail)}
+    truths = [
+        _truth(DATA.case_of(row), row["exact"])
+        for row in rows_with(DATA)
+        if wanted.items() <= row.items() and row["zeros"] in ("", zeros)
+    ]
+    # A report shows the first case of each fault, so the easiest to read come first.
+    return sorted(truths, key=lambda truth: len(str(truth.case.question)))
+
+
+def _truth(case: DataCase, value: str) -> Truth:
+    subtracted = as_subtracted(case)
+    return Truth(
+        case, Decimal(value), None if subtracted == case else float(exact_value(subtracted))
+    )
