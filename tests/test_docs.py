@@ -1,9 +1,7 @@
 """The manual's examples run, and its lists and links are true."""
 
 import doctest
-import importlib
 import os
-import pkgutil
 import re
 import shlex
 import subprocess
@@ -13,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import permref
-from permref.report import FindingKind
+from permref.report.codes import BY_COMMAND
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -22,14 +20,6 @@ NEEDS = {
     "regression-testing.md": [pytest.mark.needs_r, pytest.mark.needs_program("node")],
 }
 NEEDS_A_SHELL = re.compile(r"[<>|&;$*~]")
-# The packages that define each section's codes.
-CODES = {
-    "check": ["checking"],
-    "audit": ["auditing"],
-    "check and audit": ["targets.answers"],
-    "inspect": ["inspecting"],
-    "table verify and validate": ["tables.verify", "validating.validate"],
-}
 
 
 def blocks(page, language):
@@ -103,21 +93,9 @@ def test_links_lead_somewhere():
                 assert anchor in anchors, (page, link, anchor)
 
 
-def kinds_in(name):
-    module = importlib.import_module(f"permref.{name}")
-    inner = pkgutil.walk_packages(getattr(module, "__path__", []), f"permref.{name}.")
-    modules = [module, *(importlib.import_module(one.name) for one in inner)]
-    values = [value for one in modules for value in vars(one).values()]
-    flat = [
-        one for value in values for one in (value.values() if isinstance(value, dict) else [value])
-    ]
-    kinds = {one for one in flat if isinstance(one, FindingKind)}
-    return kinds if name == "targets.answers" else kinds - kinds_in("targets.answers")
-
-
-@pytest.mark.parametrize("command", CODES)
+@pytest.mark.parametrize("command", BY_COMMAND)
 def test_every_finding_code_is_documented(command):
     text = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
     section = text.partition(f"## {command}\n")[2].partition("\n## ")[0]
     documented = set(re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE))
-    assert documented == {kind.code for module in CODES[command] for kind in kinds_in(module)}
+    assert documented == {kind.code for kind in BY_COMMAND[command]}

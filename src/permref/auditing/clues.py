@@ -10,6 +10,7 @@ from permref.auditing.levels import Floats
 from permref.auditing.scenarios import Scenario
 from permref.auditing.tally import Tally
 from permref.report import Finding
+from permref.report.codes import AuditCode
 
 
 class Symptom(NamedTuple):
@@ -23,7 +24,7 @@ class Symptom(NamedTuple):
 
     @property
     def is_inflation(self) -> bool:
-        return self.finding.code == findings.INFLATED.code
+        return self.finding.code == AuditCode.INFLATED_SIZE.code
 
     @property
     def is_too_small(self) -> bool:

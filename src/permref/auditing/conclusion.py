@@ -14,6 +14,7 @@ from permref.auditing.scenarios import Scenario
 from permref.auditing.simulation import Simulation
 from permref.auditing.tally import merged
 from permref.report import Finding, Report
+from permref.report.codes import AuditCode
 
 LEAST_ANSWERS = 500
 
@@ -34,7 +35,7 @@ def conclude(
     conclusive = not any(clue.blocks_pass for clue in clues)
     found, causes = diagnose(clues, symptoms)
     # That too little was answered follows from the other findings, so it comes after them.
-    found.sort(key=lambda finding: finding.code == findings.TOO_FEW.code)
+    found.sort(key=lambda finding: finding.code == AuditCode.TOO_FEW_ANSWERS.code)
     invalid = [one.code for one in found if one.severity == "error"]
     if settings["strict"] and conclusive:
         found = list(map(_strictly, found))
@@ -97,7 +98,7 @@ def _shortage(
     fix = "Raise --replicates." if budget is None else "Raise --time-budget or --replicates."
     if 2 * screen.answered < screen.asked or (not screen.asked and symptoms):
         fix = "More calls will not help until the target answers; see the other findings."
-    return replace(findings.TOO_FEW.found("warning", message), fix=fix)
+    return replace(AuditCode.TOO_FEW_ANSWERS.found("warning", message), fix=fix)
 
 
 def _unreached(simulation: Simulation) -> Finding | None:
@@ -105,7 +106,7 @@ def _unreached(simulation: Simulation) -> Finding | None:
     if not (unasked := [one.label for one in simulation.unsurveyed()]):
         return None
     message = f"Time ran out before it had been tried on {'; '.join(unasked)}."
-    return replace(findings.TOO_FEW.found("warning", message), fix="Raise --time-budget.")
+    return replace(AuditCode.TOO_FEW_ANSWERS.found("warning", message), fix="Raise --time-budget.")
 
 
 def _strictly(finding: Finding) -> Finding:

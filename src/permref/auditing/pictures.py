@@ -10,6 +10,7 @@ from permref.auditing.curves import SHOWN_ALPHAS
 from permref.auditing.levels import USUAL_ALPHA, level_index
 from permref.auditing.simulation import Simulation
 from permref.report import Finding
+from permref.report.codes import AuditCode
 from permref.report.plot_data import HighestRates, Histogram, PlotData, RateRow, RejectionCurve
 
 _MOST_ROWS = 6
@@ -33,7 +34,7 @@ def pictures(
 
 def _proved(found: Sequence[Finding]) -> Iterator[RateRow]:
     for finding in found:
-        if finding.code in (findings.INFLATED.code, findings.WRONG_TAIL.code):
+        if finding.code in (AuditCode.INFLATED_SIZE.code, AuditCode.WRONG_TAIL.code):
             facts = finding.evidence
             yield RateRow(facts["scenario"], facts["alpha"], facts["size"], facts["interval"], True)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from permref.auditing import findings, symptoms
+from permref.auditing import symptoms
 from permref.auditing.batches import Dealer
 from permref.auditing.budget import Budget
 from permref.auditing.checkpoint import Checkpoint
@@ -23,6 +23,7 @@ from permref.auditing.state import State
 from permref.auditing.tally import Tally
 from permref.inputs import InputError
 from permref.report import Finding, Progress, Report
+from permref.report.codes import AuditCode
 from permref.targets.pool import pool
 from permref.targets.runner import Runner
 
@@ -64,7 +65,9 @@ class Audit:
         prober = Prober(self._runner, state, self._setup, self._budget.deadline(_PROBES_END))
         clues, proved = self._first_probes(prober)
         if prober.cut_short:
-            cut = findings.TOO_FEW.found("warning", "Time ran out before the probes were finished.")
+            cut = AuditCode.TOO_FEW_ANSWERS.found(
+                "warning", "Time ran out before the probes were finished."
+            )
             clues.append(Clue(replace(cut, fix="Raise --time-budget."), blocks_pass=True))
         allowances = [clue.allowance for clue in clues if clue.allowance]
         simulation = self._simulate(allowances, prober.gave_up)
@@ -80,7 +83,9 @@ class Audit:
         if checkpoint:
             checkpoint.save(state, at_once=True)
             if checkpoint.failure:
-                self._notes.append(findings.NOT_SAVED.found("warning", checkpoint.failure))
+                self._notes.append(
+                    AuditCode.CHECKPOINT_NOT_SAVED.found("warning", checkpoint.failure)
+                )
         clues += [*later, *map(Clue, [*self._notes, *self._runner.notes()])]
         subject = self._runner.target.name
         report = conclude(subject, results._replace(symptoms=shown), clues, prober, settings)
@@ -123,11 +128,11 @@ class Audit:
             if state.copies == "unchecked":
                 state.copies = None
             text += f" Asked {repeat.asked} of them again, the target gave the same answers."
-            self._notes.append(findings.RESUMED.found("note", text, evidence))
+            self._notes.append(AuditCode.RESUMED.found("note", text, evidence))
             return
         why = "does not repeat its answers" if repeat.differing else "had no answer to repeat"
         text += f" The target {why}, so it could not be confirmed that it is unchanged."
-        self._notes.append(findings.UNCONFIRMED.found("warning", text, evidence))
+        self._notes.append(AuditCode.RESUME_UNCONFIRMED.found("warning", text, evidence))
         outcomes = Outcomes(None) if self._setup.promise.many else None
         answers = [self._setup.promise.read(new, outcomes) for _, new in repeat.differing]
         self._new_answers = Tally.of([question for question, _ in repeat.differing], answers)
@@ -163,7 +168,7 @@ class Audit:
             # Copies that share a scratch file, say, give answers that the target alone does not.
             state.tallies.clear()
             state.copies = "disturbed"
-        self._notes.append(findings.ONE_CORE.found("note", findings.ONE_CORE.meaning))
+        self._notes.append(AuditCode.ONE_CORE.found("note", AuditCode.ONE_CORE.meaning))
         return on(1)
 
     def _repeats(self) -> bool:

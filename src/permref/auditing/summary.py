@@ -9,6 +9,7 @@ from permref.auditing.evidence import Detectable
 from permref.auditing.levels import TAIL_ALPHA, USUAL_ALPHA
 from permref.auditing.scenarios import Scenario, Setup
 from permref.report import Report
+from permref.report.codes import AuditCode
 
 # A bound of more than ten times alpha would only sound like knowledge.
 _TELLING_IN_THE_TAIL = 10 * TAIL_ALPHA
@@ -25,14 +26,14 @@ def of_invalid(
     faults = []
     if {kind.code for kind in findings.IMPOSSIBLE.values()} & set(errors):
         faults.append("returns impossible p-values")
-    if findings.INFLATED.code in errors:
+    if AuditCode.INFLATED_SIZE.code in errors:
         promise = setup.promise
         faults.append(
             f"has a {promise.measure} above alpha"
             if promise.adjusts
             else "rejects a true null hypothesis more often than alpha"
         )
-    if findings.WRONG_TAIL.code in errors:
+    if AuditCode.WRONG_TAIL.code in errors:
         faults.append("rejects for an effect on the wrong side")
     where = after = ""
     if symptoms and all(one.only_all_equal for one in symptoms):
@@ -60,7 +61,7 @@ def of_no_pass(report: Report) -> str:
             f"No impossible value and no inflated size in {calls:,} calls, but --strict fails a "
             f"fragile test: {', '.join(codes)}."
         )
-    if any(one.code == findings.TOO_FEW.code for one in report.findings):
+    if any(one.code == AuditCode.TOO_FEW_ANSWERS.code for one in report.findings):
         return f"Too little was answered in {calls:,} calls to say whether the test is valid."
     return (
         f"No inflated size in {calls:,} calls, but that proves nothing: its p-values do not "

@@ -15,6 +15,7 @@ from permref.auditing.scenarios import Scenario
 from permref.auditing.shortening import shortened
 from permref.auditing.simulation import Simulation
 from permref.auditing.tally import Tally, merged
+from permref.report.codes import AuditCode
 from permref.targets.answers import FAILURES
 
 # A test that looks at the wrong tail rejects an effect there far more often than no effect.
@@ -46,7 +47,7 @@ def as_count(errors: float) -> float:
 def impossible_values(prober: Prober, simulation: Simulation, more: Tally) -> Iterator[Symptom]:
     ran = simulation.everything()
     everything = merged([prober.tally(), *(tally for _, tally in ran), more])
-    kinds = findings.IMPOSSIBLE | {"rounded_above_one": findings.ROUNDED_ABOVE_ONE}
+    kinds = findings.IMPOSSIBLE | {"rounded_above_one": AuditCode.ROUNDED_ABOVE_ONE}
     for name, kind in kinds.items():
         if count := everything.kinds[name]:
             question, answer = shortened(prober, everything.examples[name])
@@ -84,7 +85,7 @@ def failures(prober: Prober, simulation: Simulation) -> Iterator[Symptom]:
     ordinary = merged(tally for scenario, tally in screened if scenario.data.ordinary)
     tallies = dict.fromkeys([*FAILURES, "nan"], ordinary if ordinary.asked else prober.tally())
     tallies[WRONG_LENGTH] = merged([*(tally for _, tally in screened), prober.tally()])
-    kinds = FAILURES | {"nan": findings.NAN, WRONG_LENGTH: findings.WRONG_LENGTH}
+    kinds = FAILURES | {"nan": AuditCode.NAN_P, WRONG_LENGTH: AuditCode.WRONG_LENGTH}
     for name, tally in tallies.items():
         if count := tally.kinds[name]:
             question, answer = tally.examples[name]
@@ -123,14 +124,16 @@ def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Symp
     }
     message = _in_words(evidence, rate, simulation, is_count=tally.bets is None)
     message += _above_what(bound, float(LEVELS[level]))
-    finding = findings.INFLATED.found("error", message, evidence, prober.reproduce([question]))
+    finding = AuditCode.INFLATED_SIZE.found(
+        "error", message, evidence, prober.reproduce([question])
+    )
     if scenario is None:
         return Symptom(finding, only_dependent=_pooled_needs_dependence(simulation, proof))
     pooled = simulation.pooled()
     without_effect = rate_at(pooled, level).value if pooled.asked else 0
     if scenario.data.on_wrong_side and rate.low > _WRONG_TAIL_RATIO * without_effect:
         fix = f"Check the sign of the statistic: 'greater' means that {prober.design.greater}."
-        finding = replace(finding, code=findings.WRONG_TAIL.code, fix=fix)
+        finding = replace(finding, code=AuditCode.WRONG_TAIL.code, fix=fix)
     all_equal = _all_equal_account_for(scenario, tally, tally.rejections[level], bound)
     return Symptom(finding, [scenario], scenario.data.has_ties, all_equal, scenario.data.dependent)
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from permref.checking import findings
 from permref.checking.family import as_options
 from permref.checking.judgement import CORRECT, TOLERATED, WRONG, Result
 from permref.checking.symptoms import Reproduce, finding_about
@@ -16,6 +15,7 @@ from permref.checking.truths import Limits
 from permref.files.source import read_bytes
 from permref.inputs import InputError, parse_count
 from permref.report import SCHEMA_VERSION, Finding, Report
+from permref.report.codes import CheckCode
 from permref.targets.answers import FAILURES, SKIPPED, UNREPRESENTABLE
 
 BaselineSource = str | os.PathLike[str] | Mapping[str, Any] | Report
@@ -134,16 +134,16 @@ def compare(
     if unasked := baseline.unasked_in(results):
         message = f"{unasked:,} cases that were answered in the baseline were not asked."
         lead = f"Too little was asked to say that nothing is worse. {message}"
-        news.append(findings.NOT_COMPARED.found("warning", message, {"cases": unasked}))
+        news.append(CheckCode.NOT_COMPARED.found("warning", message, {"cases": unasked}))
     elif new := sum(baseline.outcome_of(result)[0] == SKIPPED for result in asked):
         lead += f" The baseline did not ask {new:,} of these cases."
     if worse := list(filter(baseline.is_worse, results)):
         unseen = sum(baseline.outcome_of(result)[0] == SKIPPED for result in worse)
         lead, text = _worse_in_words(len(worse) - unseen, unseen)
-        news.insert(0, finding_about(findings.REGRESSION, "error", text, worse, reproduce))
+        news.insert(0, finding_about(CheckCode.REGRESSION, "error", text, worse, reproduce))
     if better := sum(r.outcome == CORRECT and baseline.outcome_of(r)[0] in WRONG for r in results):
         message = f"{better:,} cases that were wrong in the baseline are now right."
-        news.append(findings.IMPROVED.found("note", message, {"cases": better}))
+        news.append(CheckCode.IMPROVED.found("note", message, {"cases": better}))
     known = [replace(one, severity="warning") if one.severity == "error" else one for one in found]
     return Comparison(lead, news + known, complete=not unasked)
 

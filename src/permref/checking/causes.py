@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from permref.checking import findings
 from permref.checking.judgement import Result
 from permref.checking.switches import Switch
 from permref.checking.symptoms import Reproduce, finding_about
 from permref.report import Finding, FindingKind
+from permref.report.codes import CheckCode
 
 
 @dataclass
@@ -18,6 +18,7 @@ class Cause:
     explained: list[Result]
     # Whether it takes another cause as well to give those answers.
     joint: bool = False
+    fix: str | None = None
     # Each change of method that bounds it, with its description.
     switches: list[tuple[Switch, str]] = field(default_factory=list)
 
@@ -26,9 +27,10 @@ class Cause:
             f"{self.statement} {'With another cause, that' if self.joint else 'That'} accounts for "
             f"{len(self.explained):,} wrong answers."
         )
-        yield finding_about(self.kind, "error", lead, self.explained, reproduce)
+        finding = finding_about(self.kind, "error", lead, self.explained, reproduce)
+        yield replace(finding, fix=self.fix) if self.fix else finding
         for switch, message in self.switches:
-            note = findings.METHOD_SWITCH.found(
+            note = CheckCode.METHOD_SWITCH.found(
                 "note", message, switch.evidence, reproduce(switch.sides)
             )
             yield replace(note, symptom_of=self.kind.code)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from permref.checking import findings, summary
+from permref.checking import summary
 from permref.checking.baseline import compare, kept_for_baseline
 from permref.checking.causes import causes_in_words
 from permref.checking.judgement import SUBTRACTED
@@ -10,6 +10,7 @@ from permref.checking.run import Run
 from permref.checking.truths import CheckedCase
 from permref.inputs import brief
 from permref.report import Report
+from permref.report.codes import CheckCode
 from permref.targets.answers import UNREPRESENTABLE
 
 LEAST_ANSWERS = 20
@@ -28,7 +29,7 @@ def conclude(run: Run, subject: str, settings: dict[str, Any]) -> Report:
         lead, found, complete = compare(found, results, run.baseline, run.reproduce)
         text, conclusive = f"{lead} {text}", conclusive and complete
     if shortage:
-        found = [*found, findings.TOO_FEW.found("warning", shortage)]
+        found = [*found, CheckCode.TOO_FEW_ANSWERS.found("warning", shortage)]
     regimes, digits_map = summary.by_regime(results, family), summary.digits_map(results, family)
     cells = [family.cell_keys(*cell) | {"digits": n} for cell, n in digits_map.digits.items()]
     return Report(

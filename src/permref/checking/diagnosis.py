@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from permref.checking import findings
 from permref.checking.causes import Cause
 from permref.checking.family import Ask, Family
 from permref.checking.judgement import Result
@@ -15,6 +14,7 @@ from permref.checking.mistake import Fault, Floats, Mistake, Support
 from permref.checking.precision import Mask, lost_precision, subtraction
 from permref.checking.switches import Region, RegionFinder
 from permref.report import FindingKind
+from permref.report.codes import CheckCode
 
 _LEAST_CASES = 3
 # A mistake is tried in full if it fits this share of a sample of the wrong answers.
@@ -103,7 +103,9 @@ class Diagnosis:
         for fault in new:
             text = f"{region.where} it {fault.deed}.".strip()
             joint = len(mistake.faults) > 1
-            self._causes[fault] = Cause(fault.kind, text[0].upper() + text[1:], explained, joint)
+            self._causes[fault] = Cause(
+                fault.kind, text[0].upper() + text[1:], explained, joint, fault.fix
+            )
         for switch in region.switches if new else ():
             other = self._method_of(switch.sides[not switch.mistaken_above])
             names = (other, mistake.name) if switch.mistaken_above else (mistake.name, other)
@@ -139,7 +141,7 @@ class Diagnosis:
         above = ((self._p > floor) & ~self._unexplained).sum()
         varied = len({result.truth.value for result in self._pick(raised)})
         if floor > 0 and min(above, varied) >= _LEAST_CASES:
-            self._explain(findings.FLOOR, f"No result is below {floor:.6g}.", raised)
+            self._explain(CheckCode.FLOOR, f"No result is below {floor:.6g}.", raised)
 
     def _cancellation(self) -> None:
         minuend = np.array([self._family.minuend(result.truth.case) for result in self._results])
@@ -147,7 +149,7 @@ class Diagnosis:
         if signs.shown >= max(signs.contradicted, _LEAST_CASES):
             lost = "1" if (minuend == 1).all() else "a much larger number"
             statement = f"Small results carry the rounding error of subtracting from {lost}."
-            self._explain(findings.CANCELLATION, statement, signs.possible)
+            self._explain(CheckCode.CANCELLATION, statement, signs.possible)
 
     def _from_meant(self) -> Floats:
         """Each answer's distance from the nearest method that the target is known to follow."""

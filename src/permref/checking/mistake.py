@@ -16,6 +16,8 @@ class Fault(NamedTuple):
     kind: FindingKind
     # What follows "It", as in "behaves as b/m".
     deed: str
+    # In place of the usual one.
+    fix: str | None = None
 
 
 class Support(NamedTuple):

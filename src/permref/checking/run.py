@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from permref.checking import findings
 from permref.checking.answer_files import judge_file
 from permref.checking.asking import ask_all
 from permref.checking.baseline import Baseline
@@ -17,6 +16,7 @@ from permref.checking.shrinking import shrink
 from permref.checking.symptoms import finding_about, symptoms
 from permref.checking.truths import CheckedCase, Limits, Truth
 from permref.report import Finding, Progress
+from permref.report.codes import CheckCode
 from permref.targets.reproducers import reproducer
 from permref.targets.start import runner_for
 from permref.targets.target import Target
@@ -98,5 +98,10 @@ class Run:
                 lead = f"Random cases failed ({outcome}: {len(failed):,}), and one was shrunk."
                 small = [shrink(chosen, self.family, ask)]
                 yield finding_about(
-                    findings.SHRUNK, "error", lead, small, self.reproduce, explained.get(chosen)
+                    CheckCode.SEARCH_FAILURE,
+                    "error",
+                    lead,
+                    small,
+                    self.reproduce,
+                    explained.get(chosen),
                 )

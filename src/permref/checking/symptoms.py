@@ -11,6 +11,7 @@ import numpy as np
 from permref.checking import findings
 from permref.checking.judgement import Result
 from permref.report import Finding, FindingKind, Severity
+from permref.report.codes import CheckCode
 from permref.tables.cases import Case
 from permref.targets.answers import FAILURES, SKIPPED, UNREPRESENTABLE
 
@@ -60,12 +61,12 @@ def symptoms(
     yield from _falls(results, causes, rtol, reproduce)
     if skipped := len(by_outcome[SKIPPED]):
         message = f"{skipped:,} cases were not asked: time ran out, or their like had hung or died."
-        yield findings.NOT_ASKED.found("warning", message, {"cases": skipped})
+        yield CheckCode.CASES_SKIPPED.found("warning", message, {"cases": skipped})
     if beyond := len(by_outcome[UNREPRESENTABLE]):
         message = (
             f"{beyond:,} cases were not asked, since a double cannot hold their total exactly."
         )
-        yield findings.BEYOND_TYPES.found("note", message, {"cases": beyond})
+        yield CheckCode.BEYOND_TYPES.found("note", message, {"cases": beyond})
 
 
 def _by_cause(
@@ -101,7 +102,7 @@ def _falls(
 
     for cause, pairs in _by_cause(grave or falls, cause_of):
         low, high = pairs[0]
-        found = findings.NOT_MONOTONE.found(
+        found = CheckCode.NOT_MONOTONE.found(
             "error" if grave else "note",
             f"The p-value falls as b rises in {len(pairs):,} places"
             f"{'' if grave else ', by no more than the tolerance'}: it is {low.answer.value!r} at "

@@ -12,33 +12,14 @@ from permref.inspecting.open_readings import describe
 from permref.inspecting.selection import Inspected
 from permref.inspecting.tools import Tool
 from permref.report import Finding, FindingKind, Severity
-
-_CORRECT = "Report (b+1)/(m+1); --out FILE adds it to the table."
-
-ZERO = FindingKind("zero_p", "P-values of zero.", _CORRECT)
-PRINTED_ZERO = FindingKind(
-    "printed_zero", "Zeros that may come of rounding or underflow.", "Print significant digits."
-)
-IMPOSSIBLE = FindingKind("impossible_p", "P-values below 0 or above 1.")
-ESTIMATE = FindingKind("uses_estimate", "The p-values leave out the observed data.", _CORRECT)
-MID_P = FindingKind("mid_p", "Ties count half, which understates p; the file cannot undo that.")
-HALF_COUNT = FindingKind(
-    "half_count", "The observed data count half, which halves the smallest p-value.", _CORRECT
-)
-FORMULA = FindingKind("formula", "The formula and m, as the values show them.")
-AMBIGUOUS = FindingKind("ambiguous", "The values fit more than one reading.")
-NO_FIT = FindingKind("no_fit", "The values fit no permutation formula.")
-EXACT_TEST = FindingKind("exact_test", "The values look like an exact test's, which draws nothing.")
-LAYOUT = FindingKind("layout", "The headings are those of a well-known program.")
-INCOMPLETE = FindingKind("missing_values", "Some cells are empty, or give only a bound.")
-NO_COLUMN = FindingKind(
-    "no_p_value_column", "No column holds p-values.", "Name the column with --column."
-)
-READING = FindingKind("file_note", "A choice made in reading or writing the file.")
+from permref.report.codes import InspectCode
 
 _CAUTIONS = {
-    "mid_p": (MID_P, "Ties count half, so a p-value with ties is too small."),
-    "b_plus_half_over_m": (HALF_COUNT, "Each p-value is about 1/(2m) below (b+1)/(m+1)."),
+    "mid_p": (InspectCode.MID_P, "Ties count half, so a p-value with ties is too small."),
+    "b_plus_half_over_m": (
+        InspectCode.HALF_COUNT,
+        "Each p-value is about 1/(2m) below (b+1)/(m+1).",
+    ),
 }
 
 
@@ -63,22 +44,28 @@ def column_findings(
     if column.zeros.any():
         text = "has {rows} values of zero, the first on line {line}."
         if inference.accuses:
-            zeros = found(ZERO, "error", text + _by_chance(expected_zeros), column.zeros)
+            zeros = found(
+                InspectCode.ZERO_P, "error", text + _by_chance(expected_zeros), column.zeros
+            )
             yield replace(zeros, symptom_of=cause.code if cause.severity == "error" else None)
         else:
-            yield found(PRINTED_ZERO, "warning", f"{text} They may be rounded.", column.zeros)
+            yield found(
+                InspectCode.PRINTED_ZERO, "warning", f"{text} They may be rounded.", column.zeros
+            )
     if column.impossible.any():
         text = "has {rows} values outside 0 to 1, the first on line {line}."
-        yield found(IMPOSSIBLE, "error", text, column.impossible)
+        yield found(InspectCode.IMPOSSIBLE_P, "error", text, column.impossible)
     if tool := one.known.tool:
-        layout = found(LAYOUT, "note", f"has the layout of {tool.name}, {_role(tool, inference)}.")
+        layout = found(
+            InspectCode.LAYOUT, "note", f"has the layout of {tool.name}, {_role(tool, inference)}."
+        )
         yield replace(layout, evidence={**layout.evidence, "source": tool.source})
     for rows, what in (
         (np.isnan(column.values), "missing"),
         (column.bounded, "given only as a bound"),
     ):
         if rows.any():
-            yield found(INCOMPLETE, "note", f"has {{rows}} values {what}.", rows)
+            yield found(InspectCode.MISSING_VALUES, "note", f"has {{rows}} values {what}.", rows)
 
 
 def _by_chance(zeros: float | None) -> str:
@@ -103,14 +90,18 @@ def _reading(
     settled, basis = inference.settled, inference.basis
     if settled is None and not inference.contenders:
         if inference.looks_exact:
-            return EXACT_TEST, "note", f"looks like an exact test, with no m to find. {basis}"
-        return NO_FIT, "note", f"fits no permutation formula. {basis}"
+            return (
+                InspectCode.EXACT_TEST,
+                "note",
+                f"looks like an exact test, with no m to find. {basis}",
+            )
+        return InspectCode.NO_FIT, "note", f"fits no permutation formula. {basis}"
     if settled is None:
         fits = ", and also ".join(reading.text for reading in inference.contenders)
         lines = [f"fits {fits}. {basis}", *map(describe, open_readings)]
         if not inference.is_permutation:
             lines.insert(1, "If they are only rounded, there is nothing to correct.")
-        return AMBIGUOUS, "warning", "\n".join(lines)
+        return InspectCode.AMBIGUOUS, "warning", "\n".join(lines)
     text = f"is {settled.text}. {basis}"
     if settled.m is None and not settled.varies:
         text += " Several values of m fit; --m gives the true one."
@@ -118,9 +109,13 @@ def _reading(
         text += f" It also fits {', or '.join(others)}."
     if not settled.is_valid:
         if inference.may_be_rounded:
-            return ESTIMATE, "warning", f"{text} A larger m, rounded, would look the same."
-        return ESTIMATE, "error", text
+            return (
+                InspectCode.USES_ESTIMATE,
+                "warning",
+                f"{text} A larger m, rounded, would look the same.",
+            )
+        return InspectCode.USES_ESTIMATE, "error", text
     if settled.formula in _CAUTIONS:
         kind, caution = _CAUTIONS[settled.formula]
         return kind, "warning", f"{text} {caution}"
-    return FORMULA, "note", text
+    return InspectCode.FORMULA, "note", text

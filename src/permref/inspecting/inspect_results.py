@@ -13,7 +13,7 @@ from permref.files.sheet import Sheet
 from permref.files.summaries.foot import without_foot
 from permref.files.writer import require_writable_format
 from permref.inputs import MAX_M, InputError, brief, checked_alpha, one_of, whole_number
-from permref.inspecting import findings, summary
+from permref.inspecting import summary
 from permref.inspecting.corrected_table import write_corrected
 from permref.inspecting.from_counts import count_column
 from permref.inspecting.inference import Known
@@ -21,6 +21,7 @@ from permref.inspecting.outcome import outcome
 from permref.inspecting.readings import FORMULAS
 from permref.inspecting.selection import select
 from permref.report import Report
+from permref.report.codes import InspectCode
 from permref.report.plot_data import Histogram
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def inspect_results(
 
 
 def with_note(report: Report, note: str) -> Report:
-    return replace(report, findings=[*report.findings, findings.READING.found("note", note)])
+    return replace(report, findings=[*report.findings, InspectCode.FILE_NOTE.found("note", note)])
 
 
 def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], str]]:
@@ -92,7 +93,7 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
     outcomes = [outcome(one, level, total) for one in chosen.inspected]
     columns = [facts for one in outcomes for facts in one.columns]
     shown = [facts for one in outcomes for facts in ([one.matrix] if one.matrix else one.columns)]
-    found = [findings.READING.found("note", note) for note in (*table.notes, *chosen.notes)]
+    found = [InspectCode.FILE_NOTE.found("note", note) for note in (*table.notes, *chosen.notes)]
     found += [finding for one in outcomes for finding in one.findings]
     settings = {key: getattr(options, key) for key in ("m", "m_column", "b_column", "formula")}
     report = Report(

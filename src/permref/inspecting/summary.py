@@ -6,10 +6,10 @@ from typing import Any
 
 from permref.files.sheet import Sheet
 from permref.inputs import brief
-from permref.inspecting import findings
 from permref.inspecting.consequences import METHODS
 from permref.inspecting.selection import Selection
 from permref.report import Finding, Table
+from permref.report.codes import InspectCode
 
 _SHOWN_COLUMNS = 12
 _SHOWN_EFFECTS = 3
@@ -64,8 +64,8 @@ def about_selection(table: Sheet, chosen: Selection, were_named: bool) -> list[F
         by_reason["text or other numbers"] = others
     reasons = "; ".join(f"{_listing(table, them)} ({why})" for why, them in by_reason.items())
     if not chosen.inspected:
-        return [findings.NO_COLUMN.found("warning", f"Left out {reasons or 'nothing'}.")]
-    return [findings.READING.found("note", f"Left out {reasons}.")] if reasons else []
+        return [InspectCode.NO_P_VALUE_COLUMN.found("warning", f"Left out {reasons or 'nothing'}.")]
+    return [InspectCode.FILE_NOTE.found("note", f"Left out {reasons}.")] if reasons else []
 
 
 def _listing(table: Sheet, indices: list[int]) -> str:

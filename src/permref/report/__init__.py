@@ -4,7 +4,8 @@ import html
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from permref.report.contents import SCHEMA_VERSION, Contents, Finding, FindingKind, Severity, Table
+from permref.report.codes import FindingKind
+from permref.report.contents import SCHEMA_VERSION, Contents, Finding, Severity, Table
 
 __all__ = [
     "SCHEMA_VERSION",

@@ -42,24 +42,6 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class FindingKind:
-    """A permanent finding code, with what it means and the usual remedy."""
-
-    code: str
-    meaning: str
-    fix: str | None = None
-
-    def found(
-        self,
-        severity: Severity,
-        message: str,
-        evidence: Mapping[str, Any] | None = None,
-        reproducer: str | None = None,
-    ) -> Finding:
-        return Finding(self.code, severity, message, evidence or {}, reproducer, self.fix)
-
-
-@dataclass(frozen=True)
 class Table:
     """Figures formatted for people. Programs read the same facts from `Report.details`."""
 

@@ -7,19 +7,14 @@ from typing import Any, NamedTuple
 
 from permref.files import cells
 from permref.inputs import InputError, brief
-from permref.report import Finding, FindingKind, Progress, Report, no_progress
+from permref.report import Finding, Progress, Report, no_progress
+from permref.report.codes import TableCode
 from permref.tables.build import checksum
 from permref.tables.layout import Row
 from permref.tables.parallel import map_rows
 from permref.tables.rows import case_of, compute_row
 from permref.tables.saved import read_table_file
 from permref.tables.store import MANIFEST, read_manifest
-
-_RESTORE = "Restore the file, or build it again. A spreadsheet keeps only 15 digits when it saves."
-ALTERED_ROW = FindingKind("altered_row", "A row differs from its recomputed value.", _RESTORE)
-ALTERED_FILE = FindingKind(
-    "altered_file", "A table is missing, or its rows or bytes are not the manifest's.", _RESTORE
-)
 
 
 class _Stored(NamedTuple):
@@ -43,7 +38,8 @@ def verify(path: Path, progress: Progress = no_progress) -> Report:
         command="table verify",
         subject=folder.name or str(folder),
         summary=f"Recomputed {len(stored):,} rows; {len(altered) or 'none'} of them differ.",
-        findings=altered + [ALTERED_FILE.found("error", fault) for _, fault in files if fault],
+        findings=altered
+        + [TableCode.ALTERED_FILE.found("error", fault) for _, fault in files if fault],
         details={"rows": len(stored)},
     )
 
@@ -76,7 +72,7 @@ def _altered_row(stored: _Stored) -> Finding | None:
         faults = [str(error)]
     faults += ["the id is repeated"] * stored.id_repeated
     message = f"{stored.place} ({row['id']}): {'; '.join(faults)}."
-    return ALTERED_ROW.found("error", message, {"id": row["id"]}) if faults else None
+    return TableCode.ALTERED_ROW.found("error", message, {"id": row["id"]}) if faults else None
 
 
 def _differences(stored: Row, right: Row, compare_method: bool) -> list[str]:

@@ -5,7 +5,7 @@ import re
 from typing import Any, Literal, NamedTuple
 
 from permref.inputs import InputError
-from permref.report import FindingKind
+from permref.report.codes import TargetCode
 
 # The arguments in order, such as b, m and total: scalars, arrays, or lists that stand for arrays.
 Question = dict[str, Any]
@@ -43,35 +43,9 @@ class Answer(NamedTuple):
 
 
 FAILURES = {
-    "refused": FindingKind("target_refused", "The target raised an error or gave no value."),
-    "rubbish": FindingKind(
-        "target_rubbish",
-        "The target returned something other than one number.",
-        "Return the p-value alone. A program must print one number a line.",
-    ),
-    "timed_out": FindingKind(
-        "target_timed_out",
-        "A call ran past the time limit.",
-        "Raise --time-limit. A program must flush its output after each line.",
-    ),
-    "died": FindingKind("target_died", "The target's process ended during a call."),
-    "out_of_memory": FindingKind(
-        "target_out_of_memory",
-        "A call asked for more than the memory cap.",
-        "Raise --memory-limit.",
-    ),
+    "refused": TargetCode.TARGET_REFUSED,
+    "rubbish": TargetCode.TARGET_RUBBISH,
+    "timed_out": TargetCode.TARGET_TIMED_OUT,
+    "died": TargetCode.TARGET_DIED,
+    "out_of_memory": TargetCode.TARGET_OUT_OF_MEMORY,
 }
-OUT_OF_STEP = FindingKind(
-    "target_out_of_step",
-    "A program printed more numbers than it was asked for.",
-    "Print one line of numbers for each question, and send anything else to standard error.",
-)
-NOT_ENFORCED = FindingKind(
-    "limit_not_enforced",
-    "The time limit or the memory cap could not be enforced.",
-    "Give the target as file.py:name, so that it runs in a child process.",
-)
-ASKED_AGAIN = FindingKind(
-    "target_asked_again", "A call ran past the time limit, but not when it was made again."
-)
-CHATTER = FindingKind("target_chatter", "The target printed text, which was ignored.")

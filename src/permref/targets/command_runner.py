@@ -9,7 +9,8 @@ import time
 from collections.abc import Sequence
 
 from permref.inputs import brief
-from permref.targets.answers import OUT_OF_STEP, UNREPRESENTABLE, Answer, Question, TargetError
+from permref.report.codes import TargetCode
+from permref.targets.answers import UNREPRESENTABLE, Answer, Question, TargetError
 from permref.targets.child_runner import ChildRunner
 from permref.targets.encoding import for_command
 from permref.targets.printed import answer_in
@@ -31,7 +32,7 @@ class CommandRunner(ChildRunner):
     def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
         self._require_silence()
         started = self.clock.now()
-        if OUT_OF_STEP.code not in self.remarks:
+        if TargetCode.TARGET_OUT_OF_STEP.code not in self.remarks:
             self._slowest = 0
         answers = self._converse(questions[:_COMMAND_BATCH], until, careful=False)
         if all(answer.status == UNREPRESENTABLE for answer in answers) or self.interrupted:
@@ -73,7 +74,8 @@ class CommandRunner(ChildRunner):
             if answer_in(line, self.target.outcomes) is not None:
                 raise TargetError(
                     f"{self.target.name} fell out of step: it printed {brief(line)} when no "
-                    f"question was open, so its answers cannot be trusted. {OUT_OF_STEP.fix}"
+                    f"question was open, so its answers cannot be trusted. "
+                    f"{TargetCode.TARGET_OUT_OF_STEP.fix}"
                 )
             self.chatter = self.chatter or line[:200]
 
@@ -160,5 +162,5 @@ class CommandRunner(ChildRunner):
                 f"The program fell out of step: it {_TWO_NUMBERS}. Those questions were asked "
                 "again, and any that again got two numbers counts as unanswered."
             )
-            self._remark(OUT_OF_STEP.found("warning", message))
+            self._remark(TargetCode.TARGET_OUT_OF_STEP.found("warning", message))
         return more

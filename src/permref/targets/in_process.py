@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from permref.report.codes import TargetCode
 from permref.supervisor import has_kernel_cap
-from permref.targets.answers import ANSWERED, NOT_ENFORCED, Answer, Question
+from permref.targets.answers import ANSWERED, Answer, Question
 from permref.targets.encoding import ARRAYS
 from permref.targets.runner import Runner
 from permref.targets.standalone.python_worker import call
@@ -83,7 +84,7 @@ class InProcessRunner(Runner):
             message = (
                 f"A function in permref's own process cannot be held to the {missing} {where}."
             )
-            self._remark(NOT_ENFORCED.found("note", message))
+            self._remark(TargetCode.LIMIT_NOT_ENFORCED.found("note", message))
 
 
 def _on_main_thread() -> bool:

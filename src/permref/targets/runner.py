@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from permref.inputs import brief
 from permref.report import Finding
-from permref.targets.answers import ANSWERED, ASKED_AGAIN, CHATTER, Answer, Question, TargetError
+from permref.report.codes import TargetCode
+from permref.targets.answers import ANSWERED, Answer, Question, TargetError
 from permref.targets.clock import Clock
 from permref.targets.signatures import wrong_signature
 from permref.targets.target import Target
@@ -33,7 +34,7 @@ class Runner(ABC):
     def notes(self) -> list[Finding]:
         """All that a report should say of the run, apart from the answers."""
         message = f"The target printed text, which was ignored: {brief(self.chatter)}"
-        chatter = [CHATTER.found("note", message)] if self.chatter else []
+        chatter = [TargetCode.TARGET_CHATTER.found("note", message)] if self.chatter else []
         return [*chatter, *self.remarks.values()]
 
     def ask(self, questions: Sequence[Question], until: float = math.inf) -> list[Answer]:
@@ -65,7 +66,9 @@ class Runner(ABC):
             self._excuses = 0
         else:
             self._excuses -= 1
-            self._remark(ASKED_AGAIN.found("note", ASKED_AGAIN.meaning))
+            self._remark(
+                TargetCode.TARGET_ASKED_AGAIN.found("note", TargetCode.TARGET_ASKED_AGAIN.meaning)
+            )
         return answer, paused
 
     def _watched_attempt(

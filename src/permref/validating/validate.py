@@ -15,7 +15,8 @@ from permref.inputs import InputError
 from permref.interrupts import interrupts_held
 from permref.reference.rational import direct_sum
 from permref.reference.rounding import rational_text
-from permref.report import Finding, FindingKind, Progress, Report, Severity, Table
+from permref.report import Finding, Progress, Report, Severity, Table
+from permref.report.codes import ValidateCode
 from permref.report.html import html_page
 from permref.tables.build import compute_table
 from permref.tables.export import as_csv
@@ -27,12 +28,6 @@ from permref.tables.verify import verify
 from permref.targets.answers import TargetError
 from permref.targets.resolve import R_ADVICE
 from permref.validating import null_study
-
-OURS_FAILED = FindingKind(
-    "own_check_failed", "One of permref's own values or predictions is wrong."
-)
-OTHER_SOFTWARE = FindingKind("other_software", "A result for other software; no failure of ours.")
-SKIPPED = FindingKind("step_skipped", "A step needs software that is not installed.")
 
 
 class Validation(NamedTuple):
@@ -90,12 +85,14 @@ def validate(seed: int, progress: Progress) -> Validation:
     outcomes |= {title: report.verdict == "pass" for title, report in ours.values()}
     outcomes["Simulated rates against theory"] = all(one["agrees"] for one in rates[:-1])
     found += [
-        OURS_FAILED.found("error", f"Failed: {step}.")
+        ValidateCode.OWN_CHECK_FAILED.found("error", f"Failed: {step}.")
         for step, held in outcomes.items()
         if not held
     ]
     if not rates[-1]["agrees"]:
-        found.append(OTHER_SOFTWARE.found("warning", "SciPy's rate is not that of (b+1)/(m+1)."))
+        found.append(
+            ValidateCode.OTHER_SOFTWARE.found("warning", "SciPy's rate is not that of (b+1)/(m+1).")
+        )
     pages = ours | theirs
     verb = "hold" if all(outcomes.values()) else "do not all hold"
     summary = (
@@ -138,14 +135,16 @@ def _check_statmod() -> Report | None:
 def _statmod_pages(report: Report | None) -> tuple[dict[str, tuple[str, Report]], list[Finding]]:
     if report is None:
         message = f"Skipped R's statmod::permp, which could not be loaded; {R_ADVICE}."
-        return {}, [SKIPPED.found("note", message)]
+        return {}, [ValidateCode.STEP_SKIPPED.found("note", message)]
     name = f"statmod {report.versions['statmod']}"
-    found = [OTHER_SOFTWARE.found("note", f"{name}: {report.summary}")]
+    found = [ValidateCode.OTHER_SOFTWARE.found("note", f"{name}: {report.summary}")]
     for one in report.findings:
         if one.code in ("negative_p", "method_switch"):
             severity: Severity = "warning" if one.severity == "error" else one.severity
             found.append(
-                OTHER_SOFTWARE.found(severity, f"{name}: {one.message}", {}, one.reproducer)
+                ValidateCode.OTHER_SOFTWARE.found(
+                    severity, f"{name}: {one.message}", {}, one.reproducer
+                )
             )
     return {"check-statmod": ("R's statmod::permp against the tables", report)}, found
 

@@ -6,13 +6,7 @@ from permref.auditing.clues import Cause, Clue
 from permref.auditing.prober import LARGE_M, Prober
 from permref.auditing.probes import common
 from permref.auditing.results import Results
-from permref.report import FindingKind
-
-NOT_ADJUSTED = FindingKind(
-    "not_adjusted",
-    "The p-values do not allow for the number of outcomes.",
-    "Adjust them over all outcomes, or audit them with --outcomes raw.",
-)
+from permref.report.codes import AuditCode
 
 _OTHERS, _SETS = 15, 6
 # Any adjustment for so many outcomes takes a p-value below this most of the way to 1.
@@ -33,4 +27,4 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             f"{_OTHERS} unrelated outcomes beside it."
         )
         cause = Cause("its p-values are not adjusted", lambda symptom: symptom.is_inflation)
-        yield Clue(prober.found(NOT_ADJUSTED, "warning", message, alone, among), cause)
+        yield Clue(prober.found(AuditCode.NOT_ADJUSTED, "warning", message, alone, among), cause)

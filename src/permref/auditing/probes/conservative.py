@@ -9,14 +9,7 @@ from permref.auditing.formula import Formula
 from permref.auditing.levels import USUAL_ALPHA, level_index
 from permref.auditing.prober import Prober
 from permref.auditing.results import Results
-from permref.report import FindingKind
-
-CONSERVATIVE = FindingKind(
-    "too_conservative",
-    "It rejects far less often than its formula predicts, and so loses power.",
-    "Look for a p-value that is doubled twice, a wide tolerance, a coarse statistic, or a shuffle "
-    "that does not match the design.",
-)
+from permref.report.codes import AuditCode
 
 # As shares of the prediction: the rate is at most the first, and surely below the second.
 _FAR_LESS, _SURELY_LESS, _CONFIDENCE = 0.6, 0.8, 1 - 1e-4
@@ -47,4 +40,4 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             f"ties, where {rule} should reject {expected / answers:.1%}."
         )
         evidence = {"size": rate, "predicted": expected / answers, "replicates": answers}
-        yield Clue(CONSERVATIVE.found("warning", message, evidence))
+        yield Clue(AuditCode.TOO_CONSERVATIVE.found("warning", message, evidence))

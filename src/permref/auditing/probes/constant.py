@@ -7,14 +7,7 @@ import numpy as np
 from permref.auditing.clues import Cause, Clue
 from permref.auditing.prober import Prober
 from permref.auditing.results import Results
-from permref.report import FindingKind
-
-CONSTANT = FindingKind(
-    "constant_p",
-    "The p-value is the same for all data.",
-    "Look at the comparison of each drawn statistic with the observed one: it always gives the "
-    "same result.",
-)
+from permref.report.codes import AuditCode
 
 _LEAST_ANSWERS = 30
 _FOLLOW_FROM_IT = ("no_response", "no_power", "too_conservative", "seed_ignored", "law_mismatch")
@@ -39,4 +32,6 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             symptom.finding.severity == "error" or symptom.finding.code in _FOLLOW_FROM_IT
         ),
     )
-    yield Clue(prober.found(CONSTANT, "warning", message, typical), cause, blocks_pass=True)
+    yield Clue(
+        prober.found(AuditCode.CONSTANT_P, "warning", message, typical), cause, blocks_pass=True
+    )

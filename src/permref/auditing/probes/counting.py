@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permref.auditing import findings
 from permref.auditing.clues import Symptom
 from permref.auditing.data.outcomes import Dependence
 from permref.auditing.data.units import Data
 from permref.auditing.prober import LARGE_M, Prober, Replies
 from permref.auditing.results import Results
+from permref.report.codes import AuditCode
 
 _FIRST_SEEDS = 3
 # A counterexample at a level up to this is preferred to a larger one beyond it.
@@ -56,7 +56,7 @@ def probe(prober: Prober, results: Results) -> Iterator[Symptom]:
         size = first.rejected / first.total
         evidence = first.evidence | {"scenario": "every relabelling", "interval": [size, size]}
         code = prober.reproduce(first.replies.questions[:1])
-        finding = findings.INFLATED.found("error", first.sentence, evidence, code)
+        finding = AuditCode.INFLATED_SIZE.found("error", first.sentence, evidence, code)
         yield Symptom(finding, needs_ties=True)
 
 

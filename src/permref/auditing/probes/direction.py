@@ -7,23 +7,7 @@ from permref.auditing.clues import Clue
 from permref.auditing.data.effects import SHIFT
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common, response
-from permref.report import FindingKind
-
-NO_POWER = FindingKind(
-    "no_power",
-    "Fully separated groups do not give a small p-value.",
-    "Check that the data are shuffled, and the direction of the comparison.",
-)
-ONE_TAIL = FindingKind(
-    "one_tail_only",
-    "A test audited as two-sided finds an effect in one direction only.",
-    "Use an absolute statistic, or audit it with --alternative.",
-)
-LARGE_SAMPLES = FindingKind(
-    "fails_on_large_samples",
-    "Large samples get no p-value, or a useless one, while small ones are served.",
-    "Look for an overflow in the number of possible permutations.",
-)
+from permref.report.codes import AuditCode
 
 # Above what a test gives that is merely indifferent to the effect.
 _BLIND = 0.6
@@ -37,21 +21,21 @@ def probe(prober: Prober) -> Iterator[Clue]:
         message = f"Fully separated groups of 10 give p = {blind[0].values[0]:.3g}."
         if (effect := response.responding_effect(prober)) and effect != SHIFT:
             finding = prober.found(
-                NO_POWER, "note", f"{message} It responds to {effect}.", blind[0]
+                AuditCode.NO_POWER, "note", f"{message} It responds to {effect}.", blind[0]
             )
             yield Clue(replace(finding, fix=None))
         else:
-            yield Clue(prober.found(NO_POWER, "warning", message, blind[0]))
+            yield Clue(prober.found(AuditCode.NO_POWER, "warning", message, blind[0]))
     elif blind and all(side.values for side in sides):
         both = " and ".join(f"{side.values[0]:.3g}" for side in sides)
         message = f"Separated groups give p = {both} in their two orders."
-        yield Clue(prober.found(ONE_TAIL, "warning", message, *sides))
+        yield Clue(prober.found(AuditCode.ONE_TAIL_ONLY, "warning", message, *sides))
     for n in prober.design.large_sizes:
         large = common.separated(prober, n)
         if sides[0].values and (large.refusal or (_is_blind(large) and not _is_blind(sides[0]))):
             outcome = large.refusal or f"p = {large.values[0]:.3g}"
             message = f"Separated groups of {n} give: {outcome}"
-            yield Clue(prober.found(LARGE_SAMPLES, "warning", message, large))
+            yield Clue(prober.found(AuditCode.FAILS_ON_LARGE_SAMPLES, "warning", message, large))
             return
 
 

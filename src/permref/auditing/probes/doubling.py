@@ -8,17 +8,7 @@ from permref.auditing.prober import Prober
 from permref.auditing.probes import common
 from permref.auditing.results import Results
 from permref.auditing.shortening import shortened
-from permref.report import FindingKind
-
-NOT_DOUBLED = FindingKind(
-    "tail_not_doubled",
-    "The p-value is that of whichever tail the data favour.",
-    "Double it and cap it at 1, or compare absolute values. If it is meant as one-sided, choose "
-    "the side before seeing the data.",
-)
-NOT_CAPPED = FindingKind(
-    "doubled_without_cap", "The smaller tail is doubled, and not capped.", "Cap the result at 1."
-)
+from permref.report.codes import AuditCode
 
 # The smaller tail averages 1/4, and passes 1/2 only by chance and by ties.
 _MEAN_OF_SMALLER_TAIL, _SELDOM_ABOVE, _NEARLY_ALL = (0.2, 0.31), 0.7, 0.99
@@ -32,7 +22,9 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
         if "above_one" in (examples := prober.tally().examples | pooled.examples):
             question, answer = examples["above_one"]
             message = f"The p-values are {formula.text}, which reaches {answer.value:.3g}."
-            finding = NOT_CAPPED.found("warning", message, None, prober.reproduce([question]))
+            finding = AuditCode.DOUBLED_WITHOUT_CAP.found(
+                "warning", message, None, prober.reproduce([question])
+            )
             yield Clue(
                 finding, Cause("it doubles without a cap", common.is_above_one), only_as_cause=True
             )
@@ -45,6 +37,8 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             "So it reports the smaller of the two tails, and rejects twice as often as alpha."
         )
         code = prober.reproduce([shortened(prober, pooled.least)[0]])
-        finding = NOT_DOUBLED.found("warning", message, {"mean_p": pooled.mean}, code)
+        finding = AuditCode.TAIL_NOT_DOUBLED.found(
+            "warning", message, {"mean_p": pooled.mean}, code
+        )
         cause = Cause("it takes the smaller tail without doubling", lambda one: one.is_inflation)
         yield Clue(finding, cause, only_as_cause=True)

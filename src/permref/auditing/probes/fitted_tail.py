@@ -7,13 +7,7 @@ from permref.auditing.clues import Cause, Clue
 from permref.auditing.prober import Prober
 from permref.auditing.probes import common
 from permref.auditing.results import Results
-from permref.report import FindingKind
-
-FITTED_TAIL = FindingKind(
-    "fitted_tail",
-    "The p-values are on no grid, and reach far below 1/(m+1): a curve is fitted to the draws.",
-    "Count the draws, as (b+1)/(m+1). Use a fitted curve only where it is shown to fit the tail.",
-)
+from permref.report.codes import AuditCode
 
 # A tie broken at random gives so small a share of 1/(m+1), with all three seeds, once in 10^9.
 _FAR_BELOW = 1e-3
@@ -34,4 +28,4 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             f"{strong.values[0]:.2g}. So they come from a curve fitted to the draws."
         )
         cause = Cause("it fits a curve to the draws", lambda symptom: symptom.is_too_small)
-        yield Clue(prober.found(FITTED_TAIL, "note", message, strong), cause)
+        yield Clue(prober.found(AuditCode.FITTED_TAIL, "note", message, strong), cause)

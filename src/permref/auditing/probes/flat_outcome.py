@@ -7,13 +7,7 @@ import numpy as np
 from permref.auditing.clues import Cause, Clue, Symptom
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common
-from permref.report import FindingKind
-
-SPOILS_OTHERS = FindingKind(
-    "flat_outcome_spoils_others",
-    "An outcome that never varies changes the p-values of the others, or costs them theirs.",
-    "Keep undefined statistics out of any maximum or ranking, and give that outcome 1 or NaN.",
-)
+from permref.report.codes import AuditCode
 
 
 def probe(prober: Prober) -> Iterator[Clue]:
@@ -36,7 +30,11 @@ def probe(prober: Prober) -> Iterator[Clue]:
             # An error that is raised misleads nobody.
             raised = after.answers[0].status == "refused"
             finding = prober.found(
-                SPOILS_OTHERS, "note" if raised else "warning", message, before, after
+                AuditCode.FLAT_OUTCOME_SPOILS_OTHERS,
+                "note" if raised else "warning",
+                message,
+                before,
+                after,
             )
             cause = Cause("a flat outcome spoils the others", _only_beside_a_flat_outcome)
             yield Clue(finding, cause if after.values else None)

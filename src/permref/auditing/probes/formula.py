@@ -12,17 +12,7 @@ from permref.auditing.probes import common
 from permref.auditing.results import Results
 from permref.auditing.shortening import shortened
 from permref.auditing.tally import merged
-from permref.report import FindingKind
-
-_ADD_ONE = "Count the observed data among the permutations: p = (b+1)/(m+1)."
-ESTIMATE = FindingKind("uses_estimate", "The p-values are b/m.", _ADD_ONE)
-OVER_M = FindingKind("uses_b_plus_1_over_m", "The p-values are (b+1)/m.", "Divide by m + 1.")
-FORMULA = FindingKind("formula", "The formula and the effective m, as the p-values show them.")
-STEPS = FindingKind(
-    "count_in_steps",
-    "The count moves in steps: it was doubled before adding 1, or workers repeat their draws.",
-    "Give each worker its own random stream.",
-)
+from permref.report.codes import AuditCode
 
 
 def probe(prober: Prober, results: Results) -> Iterator[Clue]:
@@ -38,7 +28,7 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
     if formula.rule == "estimate":
         code = prober.reproduce([shortened(prober, examples["zero"])[0]])
         cause = Cause("its p-values are b/m", lambda symptom: symptom.is_too_small)
-        yield Clue(ESTIMATE.found("error", message, reproducer=code), cause)
+        yield Clue(AuditCode.USES_ESTIMATE.found("error", message, reproducer=code), cause)
     elif formula.step > 1:
         code = prober.reproduce([shortened(prober, results.simulation.pooled().least)[0]])
         yield _steps(formula, message, code, prober.design.alternative)
@@ -50,13 +40,13 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
         code = prober.reproduce([shortened(prober, examples["above_one"])[0]])
         message = "The p-values are multiples of 1/m, from 1/m to (m+1)/m."
         cause = Cause("its p-values are (b+1)/m", common.is_above_one)
-        yield Clue(OVER_M.found("error", message, reproducer=code), cause)
+        yield Clue(AuditCode.USES_B_PLUS_1_OVER_M.found("error", message, reproducer=code), cause)
     else:
-        yield Clue(FORMULA.found("note", message))
+        yield Clue(AuditCode.FORMULA.found("note", message))
 
 
 def _steps(formula: Formula, message: str, code: str, alternative: str) -> Clue:
-    finding = STEPS.found(
+    finding = AuditCode.COUNT_IN_STEPS.found(
         "warning", f"{message} The count moves in steps of {formula.step}", None, code
     )
     if formula.step == 2 and alternative == "two-sided":
@@ -64,6 +54,8 @@ def _steps(formula: Formula, message: str, code: str, alternative: str) -> Clue:
         fix = "Double (b+1)/(m+1) rather than b, or give each worker its own random stream."
     else:
         why, fix = f"{formula.step} workers would give that, if all made the same draws.", None
-    finding = replace(finding, message=f"{finding.message}: {why}", fix=fix or STEPS.fix)
+    finding = replace(
+        finding, message=f"{finding.message}: {why}", fix=fix or AuditCode.COUNT_IN_STEPS.fix
+    )
     words = f"its count moves in steps of {formula.step}"
     return Clue(finding, Cause(words, lambda symptom: symptom.is_inflation))

@@ -14,17 +14,7 @@ from permref.auditing.prober import LARGE_M, Prober, Replies
 from permref.auditing.probes import common
 from permref.auditing.probes.counting import counterexample
 from permref.report import Finding, FindingKind
-
-TIES_LOST = FindingKind(
-    "ties_lost_to_rounding",
-    "A shift or scale changes the p-value only when statistics tie.",
-    "Centre the data, and compare with a tolerance relative to their size.",
-)
-NOT_INVARIANT = FindingKind(
-    "shift_or_scale_matters",
-    "A shift or scale changes the p-value of data without ties.",
-    "Unless the statistic is meant to depend on the units, make any tolerance relative.",
-)
+from permref.report.codes import AuditCode
 
 _CHANGES: dict[str, Callable[[Floats], Floats]] = {
     "divided by 10": lambda values: values / 10,
@@ -54,10 +44,10 @@ def probe(prober: Prober) -> Iterator[Clue]:
         yield clue
         return
     if untied:
-        yield Clue(_changed(prober, NOT_INVARIANT, *next(iter(untied.items()))))
+        yield Clue(_changed(prober, AuditCode.SHIFT_OR_SCALE_MATTERS, *next(iter(untied.items()))))
     # A statistic that depends on the units would change on tied data too, with no tie lost.
     if tied and untied.keys() <= _EXTREME:
-        finding = _changed(prober, TIES_LOST, *next(iter(tied.items())))
+        finding = _changed(prober, AuditCode.TIES_LOST_TO_ROUNDING, *next(iter(tied.items())))
         yield Clue(_with_count(prober, finding, tied))
 
 
@@ -113,7 +103,9 @@ def _scale_decides(prober: Prober) -> Clue | None:
     most = int(np.argmax(np.subtract(asked[best].values, asked[worst].values)))
     shown = (asked[scale].starting_at(most) for scale in (worst, best))
     fix = "Compute the observed statistic and the drawn ones by the same function."
-    finding = replace(prober.found(NOT_INVARIANT, "warning", message, *shown), fix=fix)
+    finding = replace(
+        prober.found(AuditCode.SHIFT_OR_SCALE_MATTERS, "warning", message, *shown), fix=fix
+    )
     return Clue(finding, Cause("p depends on the scale of the data", lambda one: one.is_inflation))
 
 

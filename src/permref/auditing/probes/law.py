@@ -14,14 +14,8 @@ from permref.auditing.designs.design import Design
 from permref.auditing.formula import Formula
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.results import Results
-from permref.report import Finding, FindingKind
-
-LAW_MISMATCH = FindingKind(
-    "law_mismatch",
-    "The p-values do not follow the law of uniform draws for the declared statistic.",
-    "Check the shuffle, the random streams, the tail, and that --statistic is the right one.",
-)
-SAMPLING = FindingKind("sampling", "Whether draws are made with replacement, as their law shows.")
+from permref.report import Finding
+from permref.report.codes import AuditCode
 
 _DATA_SETS = 6
 _IN_THE_TAIL = (0.08, 0.2)
@@ -64,7 +58,7 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
             yield Clue(_mismatch(prober, trials, m, bool(formula and formula.doubled)))
             return
         if len(fitting) == 1 and m < min(totals):
-            yield Clue(SAMPLING.found("note", f"At m = {m} it samples {fitting.pop()}."))
+            yield Clue(AuditCode.SAMPLING.found("note", f"At m = {m} it samples {fitting.pop()}."))
 
 
 def _usual_rules(m: int) -> list[Formula]:
@@ -154,4 +148,6 @@ def _mismatch(prober: Prober, trials: Sequence[_Trial], m: int, doubled: bool) -
         "statistic differs."
     )
     evidence = {"exhaustive": exhaustive(worst), "mean": worst.replies.mean, "sd": spread}
-    return replace(prober.found(LAW_MISMATCH, "warning", message, worst.replies), evidence=evidence)
+    return replace(
+        prober.found(AuditCode.LAW_MISMATCH, "warning", message, worst.replies), evidence=evidence
+    )

@@ -8,13 +8,7 @@ from permref.auditing.clues import Clue
 from permref.auditing.data.units import Data
 from permref.auditing.prober import Prober
 from permref.auditing.probes import common
-from permref.report import FindingKind
-
-NOT_FINITE = FindingKind(
-    "nonfinite_significant",
-    "Data that hold a NaN or an infinity give a small p-value.",
-    "Refuse such data, or return NaN. Every comparison with NaN is false, so no draw is counted.",
-)
+from permref.report.codes import AuditCode
 
 
 def probe(prober: Prober) -> Iterator[Clue]:
@@ -36,5 +30,5 @@ def probe(prober: Prober) -> Iterator[Clue]:
                 f"Data that give p = {clean.mean:.2g} give {replies.values[0]:.3g} once one "
                 f"value is {name}."
             )
-            yield Clue(prober.found(NOT_FINITE, "warning", message, replies))
+            yield Clue(prober.found(AuditCode.NONFINITE_SIGNIFICANT, "warning", message, replies))
             return

@@ -7,14 +7,7 @@ from permref.auditing.clues import Clue
 from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.prober import LARGE_M, Prober
 from permref.auditing.probes import common
-from permref.report import FindingKind
-
-DEGENERATE_REFUSED = FindingKind("degenerate_refused", "Degenerate or tiny data get no p-value.")
-GROUP_OF_ONE = FindingKind(
-    "zero_for_group_of_one",
-    "A test of several outcomes gives p = 0 when a group holds one value.",
-    "Refuse such data, or return NaN where the statistic is undefined.",
-)
+from permref.report.codes import AuditCode
 
 
 def probe(prober: Prober) -> Iterator[Clue]:
@@ -27,7 +20,7 @@ def probe(prober: Prober) -> Iterator[Clue]:
     ]
     if not judged and (zero := next((one for one in lone if one.all(lambda p: p <= 0)), None)):
         message = f"It gives p = {zero.values[0]:g} for {zero.name}, where a group has no variance."
-        yield Clue(prober.found(GROUP_OF_ONE, "warning", message, zero))
+        yield Clue(prober.found(AuditCode.ZERO_FOR_GROUP_OF_ONE, "warning", message, zero))
     identical = prober.ask("x equal to y", prober.design.identical(), range(3))
     asked = [common.constant(prober), identical, *tiny, *lone]
     with suppress(NotApplicableError):
@@ -35,4 +28,4 @@ def probe(prober: Prober) -> Iterator[Clue]:
     if refused := [replies for replies in asked if replies.refusal]:
         names = ", ".join(replies.name for replies in refused)
         message = f"It gives no p-value for {names}: {refused[0].refusal}"
-        yield Clue(prober.found(DEGENERATE_REFUSED, "note", message, refused[0]))
+        yield Clue(prober.found(AuditCode.DEGENERATE_REFUSED, "note", message, refused[0]))

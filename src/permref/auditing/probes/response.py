@@ -6,20 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from permref.auditing import findings
 from permref.auditing.clues import Cause, Clue, Symptom
 from permref.auditing.data.effects import SHIFT, Effect, in_some
 from permref.auditing.designs.own_null import OwnNull
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common
-from permref.report import FindingKind
-
-NO_RESPONSE = FindingKind(
-    "no_response",
-    "The p-value responds to no effect that was tried.",
-    "Check that the observed statistic comes from the data as given, and that the labels are "
-    "shuffled apart from the values.",
-)
+from permref.report.codes import AuditCode
 
 # A few data sets settle a clear response. A faint one gets more.
 _FEW, _MANY = 14, 80
@@ -44,14 +36,16 @@ def probe(prober: Prober) -> Iterator[Clue]:
             "that ignores its data holds any level, so this one cannot be passed."
         )
         cause = Cause("p does not depend on the labels", _is_lack_of_power)
-        yield Clue(prober.found(NO_RESPONSE, "warning", message, plain), cause, blocks_pass=True)
+        yield Clue(
+            prober.found(AuditCode.NO_RESPONSE, "warning", message, plain), cause, blocks_pass=True
+        )
     elif not responds:
         yield _too_few()
 
 
 def _too_few() -> Clue:
     message = "Too few data sets with an effect were answered to see whether p responds to one."
-    return Clue(findings.TOO_FEW.found("warning", message), blocks_pass=True)
+    return Clue(AuditCode.TOO_FEW_ANSWERS.found("warning", message), blocks_pass=True)
 
 
 def responding_effect(prober: Prober) -> str | None:
@@ -134,7 +128,7 @@ def _on_own_data(prober: Prober, design: OwnNull) -> Iterator[Clue]:
             "clear fall. A test that ignores its data holds any level, so this one cannot be "
             "passed."
         )
-        finding = prober.found(NO_RESPONSE, "warning", message, planted)
+        finding = prober.found(AuditCode.NO_RESPONSE, "warning", message, planted)
         fix = f"{finding.fix} If the effect is faint, make it stronger."
         yield Clue(replace(finding, fix=fix), blocks_pass=True)
 
@@ -146,7 +140,9 @@ def _without_effects(prober: Prober) -> Iterator[Clue]:
         message = (
             f"With one seed, {_MANY} different data sets all gave p = {replies.values[0]:.3g}."
         )
-        yield Clue(prober.found(NO_RESPONSE, "warning", message, replies), blocks_pass=True)
+        yield Clue(
+            prober.found(AuditCode.NO_RESPONSE, "warning", message, replies), blocks_pass=True
+        )
 
 
 def _is_lack_of_power(symptom: Symptom) -> bool:

@@ -10,13 +10,7 @@ from permref.auditing.prober import LARGE_M, Prober
 from permref.auditing.results import Results
 from permref.auditing.scenarios import Scenario
 from permref.auditing.tally import Tally
-from permref.report import FindingKind
-
-ROUNDED = FindingKind(
-    "rounded_output",
-    "The p-values are rounded.",
-    "Return every digit, and round only what is printed.",
-)
+from permref.report.codes import AuditCode
 
 _MOST_DECIMALS = 6
 _SEEDS = 80
@@ -51,7 +45,7 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
     shown = prober.ask(
         "separated, with many draws", prober.design.strong(), [0], min(4 * steps, 10**4)
     )
-    finding = prober.found(ROUNDED, "warning", message, shown)
+    finding = prober.found(AuditCode.ROUNDED_OUTPUT, "warning", message, shown)
     yield Clue(finding, Cause(f"p is rounded to {decimals} decimals", explains), only_as_cause=True)
 
 

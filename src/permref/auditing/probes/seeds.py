@@ -13,10 +13,7 @@ from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common
 from permref.auditing.scenarios import USUAL_M, Scenario, plan
 from permref.auditing.weighting.weighted_test import FOCUSES
-from permref.report import FindingKind
-
-SEED_IGNORED = FindingKind("seed_ignored", "Different seeds give one p-value.")
-NOT_REPEATABLE = FindingKind("not_repeatable", "One seed gives different p-values.")
+from permref.report.codes import AuditCode
 
 # In standard errors of a share of the draws. With few relabellings a size moves by about one of
 # them, and otherwise by a fraction of one.
@@ -35,12 +32,14 @@ def probe(prober: Prober) -> Iterator[Clue]:
     same, different = common.one_seed(prober), common.ten_seeds(prober)
     if len(set(same.values)) > 1:
         message = "One seed gave different p-values, so this audit will not repeat exactly."
-        yield Clue(prober.found(NOT_REPEATABLE, "note", message, same))
+        yield Clue(prober.found(AuditCode.NOT_REPEATABLE, "note", message, same))
     elif len(set(different.values)) == 1 and _ignores_its_seed(prober):
         message = f"Ten seeds all gave p = {different.values[0]:.3g} for one data set."
         if allowance := _allowance(prober):
             message += " Each scenario is allowed the sampling error of one fixed set of draws."
-        yield Clue(prober.found(SEED_IGNORED, "note", message, different), allowance=allowance)
+        yield Clue(
+            prober.found(AuditCode.SEED_IGNORED, "note", message, different), allowance=allowance
+        )
     elif len(set(same.values)) == 1 and len(set(different.values)) > len(different.values) / 2:
         prober.note_that_it_repeats()
 

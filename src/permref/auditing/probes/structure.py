@@ -9,11 +9,7 @@ from permref.auditing.clues import Cause, Clue
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common
 from permref.auditing.results import Results
-from permref.report import FindingKind
-
-STRUCTURE_IGNORED = FindingKind(
-    "structure_ignored", "The p-value does not depend on the strata, clusters or covariates."
-)
+from permref.report.codes import AuditCode
 
 _SETS = 6
 
@@ -29,7 +25,7 @@ def probe(prober: Prober, results: Results) -> Iterator[Clue]:
     # The confounding may drive every p-value to its least, whatever the test makes of z.
     if before.values == after.values and _is_flexible(prober, before):
         message = "With the rows of z shuffled it gives the very same p-values, so it ignores z."
-        finding = prober.found(STRUCTURE_IGNORED, "warning", message, before, after)
+        finding = prober.found(AuditCode.STRUCTURE_IGNORED, "warning", message, before, after)
         cause = Cause("it ignores z", lambda symptom: symptom.is_inflation)
         yield Clue(replace(finding, fix=prober.design.use_of_z), cause)
 

@@ -8,23 +8,7 @@ from permref.auditing.data.units import Data
 from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.prober import LARGE_M, Prober, Replies
 from permref.auditing.probes import common, mid_p
-from permref.report import FindingKind
-
-STRICT = FindingKind(
-    "ties_not_counted",
-    "Relabellings that tie with the observed statistic are not counted as extreme.",
-    "Count statistics >= the observed one, with a small relative tolerance.",
-)
-DEGENERATE_SMALL = FindingKind(
-    "degenerate_significant",
-    "All-equal data give a small p-value, as when a NaN statistic counts as extreme.",
-    "Return 1, or raise an error, when the statistic is undefined or the data do not vary.",
-)
-MID_P = FindingKind(
-    "mid_p",
-    "Ties count half. Where they are common, the true size can reach twice alpha.",
-    "Count ties in full if the test must hold its level.",
-)
+from permref.report.codes import AuditCode
 
 # The highest level at which people call a result significant.
 _SMALL = 0.1
@@ -45,13 +29,15 @@ def probe(prober: Prober) -> Iterator[Clue]:
             "the relabellings or more tie with the observed one."
         )
         cause = Cause("ties are not counted", lambda one: one.is_too_small and one.needs_ties)
-        yield Clue(prober.found(STRICT, "warning", message, outlier), cause)
+        yield Clue(prober.found(AuditCode.TIES_NOT_COUNTED, "warning", message, outlier), cause)
     elif common.is_least(prober, constant) or (
         constant.all(lambda p: p <= _SMALL) and not ordinary.all(lambda p: p <= _SMALL)
     ):
         message = f"All-equal data give p = {constant.values[0]:.3g}; the right value is 1."
         cause = Cause("degenerate data count as significant", _needs_equal_values)
-        yield Clue(prober.found(DEGENERATE_SMALL, "warning", message, constant), cause)
+        yield Clue(
+            prober.found(AuditCode.DEGENERATE_SIGNIFICANT, "warning", message, constant), cause
+        )
     elif outlier:
         yield from _halved(prober, constant)
 
@@ -70,7 +56,7 @@ def _halved(prober: Prober, constant: Replies) -> Iterator[Clue]:
             "half. With small groups or discrete data the true size can reach twice alpha."
         )
         allowance = mid_p.allowance(prober, doubled=shown is not constant)
-        yield Clue(prober.found(MID_P, "warning", message, shown), allowance=allowance)
+        yield Clue(prober.found(AuditCode.MID_P, "warning", message, shown), allowance=allowance)
 
 
 def _rests_on_ties(prober: Prober) -> bool:

@@ -8,13 +8,7 @@ from permref.auditing.clues import Clue
 from permref.auditing.data.units import Data
 from permref.auditing.prober import Prober, Replies
 from permref.auditing.probes import common
-from permref.report import FindingKind
-
-UNDERFLOW = FindingKind(
-    "underflow_zero",
-    "Zero, where the right value is below the range of doubles.",
-    "Return the smallest positive double, or offer the logarithm.",
-)
+from permref.report.codes import AuditCode
 
 # No count of draws comes near this, and nor does a difference from 1. It is as in `check`.
 _NEAR_UNDERFLOW = 1e-270
@@ -35,7 +29,7 @@ def probe(prober: Prober) -> Iterator[Clue]:
             f"Separated groups of {n} give p = 0, and the same groups a little less apart give "
             f"{tiny.values[0]:.2g}. So the zero is an underflow, and not a count of no draws."
         )
-        yield Clue(prober.found(UNDERFLOW, "warning", message, zeros, tiny))
+        yield Clue(prober.found(AuditCode.UNDERFLOW_ZERO, "warning", message, zeros, tiny))
 
 
 def _just_above_zero(prober: Prober, n: int, zeros: Replies) -> Replies | None:

@@ -1,18 +1,17 @@
 """The candidates for a wrong exact test: a wrong rule, another convention, or one of each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from permref.checking import findings
 from permref.checking.data.rules import EXACT, Rule, wrong_rules
 from permref.checking.judgement import Result
 from permref.checking.mistake import Fault, Floats, Mistake
 from permref.inputs import LimitError
 from permref.report import FindingKind
+from permref.report.codes import CheckCode
 from permref.tables.data.cases import TAILS, DataCase
 from permref.tables.data.values import as_subtracted
 
@@ -72,7 +71,7 @@ def _mistake(rule: Rule, *changes: _Change) -> Mistake:
 def _matched_by(kind: FindingKind, deed: str, option: str) -> Fault:
     remark = "a convention" if kind.code.endswith("convention") else "another test"
     fix = f"If that is meant, check it with {option}."
-    return Fault(replace(kind, fix=fix), f"{deed} ({remark}, which {option} matches)")
+    return Fault(kind, f"{deed} ({remark}, which {option} matches)", fix)
 
 
 def _other_tails(tail: str, paired: bool) -> Iterator[_Change]:
@@ -80,27 +79,27 @@ def _other_tails(tail: str, paired: bool) -> Iterator[_Change]:
     same = set(TAILS[2:]) if paired and tail in TAILS[2:] else {tail}
     for other, (deed, option) in _TAILS.items():
         if {tail, other} == set(TAILS[2:]) and other not in same:
-            fault = _matched_by(findings.TWO_SIDED_CONVENTION, deed, f"--two-sided {other}")
+            fault = _matched_by(CheckCode.TWO_SIDED_CONVENTION, deed, f"--two-sided {other}")
             yield _Change(fault, "tail", other)
         elif other not in same:
-            fault = _matched_by(findings.OTHER_ALTERNATIVE, deed, f"--alternative {option}")
+            fault = _matched_by(CheckCode.OTHER_ALTERNATIVE, deed, f"--alternative {option}")
             yield _Change(fault, "tail", other)
-    fault = Fault(findings.SMALLER_TAIL, "gives the smaller tail, whichever that is, undoubled")
+    fault = Fault(CheckCode.SMALLER_TAIL, "gives the smaller tail, whichever that is, undoubled")
     yield _Change(fault, "tail", "smaller")
 
 
 def _other_zeros(zeros: str) -> Iterator[_Change]:
     for other, deed in _ZERO_DEEDS.items():
         if other != zeros:
-            fault = _matched_by(findings.ZEROS_CONVENTION, deed, f"--zeros {other}")
+            fault = _matched_by(CheckCode.ZEROS_CONVENTION, deed, f"--zeros {other}")
             yield _Change(fault, "zeros", other)
     for sign in ("negative", "positive"):
-        fault = Fault(findings.ZEROS_SIGNED, f"counts zero differences as {sign}")
+        fault = Fault(CheckCode.ZEROS_GIVEN_A_SIGN, f"counts zero differences as {sign}")
         yield _Change(fault, "zeros", sign)
 
 
 def _other_statistic(statistic: str) -> _Change:
     other = "rank_sum" if statistic == "mean_difference" else "mean_difference"
     deed = "tests ranks" if other == "rank_sum" else "tests the difference in means"
-    fault = _matched_by(findings.OTHER_STATISTIC, deed, f"--statistic {other}")
+    fault = _matched_by(CheckCode.OTHER_STATISTIC, deed, f"--statistic {other}")
     return _Change(fault, "statistic", other)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
-from permref.checking import findings
 from permref.checking.family import Ask
 from permref.checking.judgement import Result
 from permref.checking.mistake import Fault
+from permref.report.codes import CheckCode
 from permref.tables.data.cases import DataCase
 from permref.tables.data.values import has_ties
 
@@ -38,7 +38,7 @@ def sampled(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | N
     if len(drawn) < _NEARLY_ALL * len(wrong):
         # It may enumerate where that is cheaper, and then such answers fit only by accident.
         drawn = [one for one in drawn if one.truth.case.total > 2 * draws]
-    return Fault(findings.SAMPLED, deed), drawn
+    return Fault(CheckCode.SAMPLED, deed), drawn
 
 
 def offset_dependent(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | None:
@@ -49,7 +49,9 @@ def offset_dependent(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Res
         return None
     if not all(_is_right_without_offset(one, ask) for one in offset[:_ASKED_AGAIN]):
         return None
-    return Fault(findings.OFFSET, "gives too much when the data share a large offset"), offset
+    return Fault(
+        CheckCode.DEPENDS_ON_OFFSET, "gives too much when the data share a large offset"
+    ), offset
 
 
 def _is_right_without_offset(result: Result, ask: Ask) -> bool:

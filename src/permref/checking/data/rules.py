@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from permref.checking import findings
 from permref.checking.mistake import Fault, Support
+from permref.report.codes import CheckCode
 from permref.tables.data.cases import DataCase
 from permref.tables.data.near_misses import normal_tails, t_tails, untied_tails
 from permref.tables.data.values import Scores, Tails, exact_tails, remembered, scores_of
@@ -51,11 +51,13 @@ def _but_the_data(scores: Scores) -> Tails:
     return Tails(*(share + one for share in exact_tails(scores, Fraction(0))))
 
 
-_STRICT = Fault(findings.STRICT, "leaves out the relabellings that tie with the data (> for >=)")
+_STRICT = Fault(
+    CheckCode.STRICT_INEQUALITY, "leaves out the relabellings that tie with the data (> for >=)"
+)
 _STRICT_PLUS_ONE = _STRICT._replace(deed="counts the data, but no relabelling that ties with them")
-_MID_P = Fault(findings.MID_P, "gives the mid-p, in which a tie with the data counts as half")
-_UNTIED = Fault(findings.TIES_IGNORED, "ignores ties, and uses the distribution of untied ranks")
-_ROUNDING = Fault(findings.TIES_LOST, "loses ties between relabellings to rounding")
+_MID_P = Fault(CheckCode.MID_P, "gives the mid-p, in which a tie with the data counts as half")
+_UNTIED = Fault(CheckCode.TIES_IGNORED, "ignores ties, and uses the distribution of untied ranks")
+_ROUNDING = Fault(CheckCode.TIES_LOST_TO_ROUNDING, "loses ties between relabellings to rounding")
 
 EXACT = Rule((), "the exact p-value", _from_tails(exact_tails))
 _COUNTED_STRICTLY = Rule(
@@ -86,7 +88,7 @@ def _only_where_doubles_round(support: Support) -> bool:
 
 def _approximation(name: str, tails: Callable[[Scores], Tails]) -> Rule:
     """A smooth curve never gives an answer by accident, so any that it fits show it."""
-    fault = Fault(findings.APPROXIMATION, f"uses {name}")
+    fault = Fault(CheckCode.NORMAL_APPROXIMATION, f"uses {name}")
     return Rule((fault,), name, _from_tails(tails), lambda _: True)
 
 

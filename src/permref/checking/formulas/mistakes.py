@@ -5,12 +5,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from permref.checking import findings
 from permref.checking.judgement import Result
 from permref.checking.mistake import Fault, Floats, Mistake
 from permref.fast.permp import permp
 from permref.inputs import MAX_M
 from permref.report import FindingKind
+from permref.report.codes import CheckCode
 from permref.tables.cases import Case
 
 FORMULAS = {"exact": "equation (1)", "integral": "equation (2)", "upper_bound": "(b+1)/(m+1)"}
@@ -61,40 +61,40 @@ def mistakes(formula: str) -> list[Mistake]:
 
     def floored(floor: str, at: Formula) -> Mistake:
         return _mistake(
-            findings.FLOOR,
+            CheckCode.FLOOR,
             f"{name} with a floor of {floor}",
             lambda b, m, n: np.maximum(right(b, m, n), at(b, m, n)),
         )
 
     others = {
-        "upper_bound": findings.UPPER_BOUND,
-        "integral": findings.INTEGRAL,
-        "exact": findings.EXACT,
+        "upper_bound": CheckCode.USES_UPPER_BOUND,
+        "integral": CheckCode.USES_INTEGRAL,
+        "exact": CheckCode.USES_EXACT,
     }
     return [
-        _mistake(findings.ESTIMATE, "b/m", lambda b, m, n: b / m),
-        _mistake(findings.WRONG_DENOMINATOR, "(b+1)/m", lambda b, m, n: (b + 1) / m),
-        _mistake(findings.WRONG_NUMERATOR, "b/(m+1)", lambda b, m, n: b / (m + 1)),
+        _mistake(CheckCode.USES_ESTIMATE, "b/m", lambda b, m, n: b / m),
+        _mistake(CheckCode.USES_B_PLUS_1_OVER_M, "(b+1)/m", lambda b, m, n: (b + 1) / m),
+        _mistake(CheckCode.USES_B_OVER_M_PLUS_1, "b/(m+1)", lambda b, m, n: b / (m + 1)),
         *(
             _mistake(kind, FORMULAS[key], RIGHT[key])
             for key, kind in others.items()
             if key != formula
         ),
-        shifted(findings.TOTAL_OFF_BY_ONE, "total + 1", dn=1),
-        shifted(findings.TOTAL_OFF_BY_ONE, "total - 1", dn=-1),
-        shifted(findings.TOTAL_OFF_BY_TWO_TIMES, "twice the total", times=2),
-        shifted(findings.TOTAL_OFF_BY_TWO_TIMES, "half the total", times=0.5),
-        shifted(findings.B_OFF_BY_ONE, "b + 1", db=1),
-        shifted(findings.B_OFF_BY_ONE, "b - 1", db=-1),
-        shifted(findings.M_OFF_BY_ONE, "m + 1", dm=1),
-        shifted(findings.M_OFF_BY_ONE, "m - 1", dm=-1),
+        shifted(CheckCode.TOTAL_OFF_BY_ONE, "total + 1", dn=1),
+        shifted(CheckCode.TOTAL_OFF_BY_ONE, "total - 1", dn=-1),
+        shifted(CheckCode.TOTAL_FACTOR_OF_TWO, "twice the total", times=2),
+        shifted(CheckCode.TOTAL_FACTOR_OF_TWO, "half the total", times=0.5),
+        shifted(CheckCode.B_OFF_BY_ONE, "b + 1", db=1),
+        shifted(CheckCode.B_OFF_BY_ONE, "b - 1", db=-1),
+        shifted(CheckCode.M_OFF_BY_ONE, "m + 1", dm=1),
+        shifted(CheckCode.M_OFF_BY_ONE, "m - 1", dm=-1),
         _mistake(
-            findings.TOTAL_OFF_BY_ONE,
+            CheckCode.TOTAL_OFF_BY_ONE,
             "the sum from k = 0 instead of k = 1",
             lambda b, m, n: np.where(b < m, _exact(b, m, n) + 1 / n, 1.0),
         ),
         _mistake(
-            findings.SCALED_TWICE,
+            CheckCode.INTEGRAL_SCALED_TWICE,
             "equation (2) with its integral scaled twice",
             lambda b, m, n: (
                 (bound := _upper_bound(b, m, n)) - (bound - _integral(b, m, n)) / (2 * n)
