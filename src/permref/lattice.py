@@ -2,9 +2,6 @@
 
 import bisect
 import math
-import re
-from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,46 +11,11 @@ Floats = NDArray[np.float64]
 _LARGEST_SEARCHED = 2**21
 _LARGEST = 2 * 10**9
 _LOG_CHANCE_ALLOWED = math.log(1e-4)
-# Rounding in the division, or in a detour such as 1 − p.
-_ARITHMETIC_SLACK = 4e-16
 # Printed values are a grid themselves: every one of three decimals is within 0.0005 of a
 # multiple of 1/800, and small ones of 1/667. So slack over most of a step is no evidence.
 _WIDEST_TELLING_SHARE = 0.6
-_NUMBER = re.compile(r"[+-]?(\d*)\.?(\d*)(?:[eE]([+-]?\d+))?")
-# No double has an exponent beyond this.
-_FARTHEST = 400
 _RIVAL_RATIO = 1.5
 _ANCHOR_COUNTS = 4000
-
-
-class Precision(NamedTuple):
-    """The most decimal places and significant digits that any value was printed with."""
-
-    decimals: int
-    digits: int
-    # Whether trailing zeros were kept, which shows that the printer rounded.
-    padded: bool
-
-    @classmethod
-    def of(cls, texts: Iterable[str]) -> "Precision":
-        decimals, digits, padded = 0, 1, False
-        for number in filter(None, map(_NUMBER.fullmatch, texts)):
-            whole, fraction, exponent = number.groups("")
-            places = len(fraction) - int(max(-_FARTHEST, min(float(exponent or 0), _FARTHEST)))
-            significant = (whole + fraction).lstrip("0")
-            decimals = max(decimals, places if significant else 0)
-            digits = max(digits, len(significant))
-            padded = padded or (places > 1 and (whole + fraction).endswith("0"))
-        return cls(decimals, digits, padded)
-
-    def slack(self, values: Floats) -> Floats:
-        """How far each true value may be from its print, whichever way the printer rounded."""
-        leading = np.floor(np.log10(np.maximum(np.abs(values), 1e-300)))
-        last_place = np.maximum(
-            10.0 ** (leading + 1 - self.digits), 10.0 ** -min(self.decimals, 300)
-        )
-        slack: Floats = 0.5 * last_place * (1 + 1e-9) + _ARITHMETIC_SLACK
-        return slack
 
 
 def on_grid(

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from permref.targets.answers import TargetError
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 

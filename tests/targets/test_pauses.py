@@ -11,7 +11,7 @@ import pytest
 
 from permref.targets import worker_runner
 from permref.targets.answers import TargetError
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 
@@ -48,7 +48,7 @@ TARGET_R = """f <- function(n) {
 HARNESS = """
 import json, os, sys, t
 from permref import check
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 os.environ["HARNESS"] = str(os.getpid())

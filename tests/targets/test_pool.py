@@ -12,7 +12,8 @@ import pytest
 
 from permref.inputs import InputError
 from permref.targets import cluster, lending
-from permref.targets.pool import ask_each, pool
+from permref.targets.giving_up import ask_each
+from permref.targets.pool import pool
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 from tests.targets.processes import has_ended, wait_until

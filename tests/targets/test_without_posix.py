@@ -36,7 +36,7 @@ UNRULY_R = """f <- function(b) {
 }"""
 ASK = """
 import json, sys
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 spec, counts = (sys.argv[1], [0, 1, 0, 2, 0, 3, 0]) if sys.argv[1] else (float, [0])

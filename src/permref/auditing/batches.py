@@ -12,7 +12,8 @@ from permref.auditing.state import State
 from permref.auditing.streams import fresh_seeds
 from permref.auditing.tally import Tally
 from permref.report import Progress
-from permref.targets.pool import Run, ask_each
+from permref.targets.giving_up import ask_each
+from permref.targets.pool import Run
 from permref.targets.runner import Runner
 
 _LARGEST_BATCH = 128

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from permref import lattice
 from permref.auditing.scenarios import Scenario, Setup
 from permref.fast.permp import permp
+from permref.precision import Precision
 
 _LEAST_VALUES = 5
 # Software may count the observed data among its m draws, or round m up to an even number.
@@ -72,7 +73,7 @@ def infer(scenario: Scenario, seen: list[float], setup: Setup) -> Formula | None
 
 def denominators(values: NDArray[np.float64]) -> Iterator[int]:
     """That of distinct p-values taken as doubles, as singles, and as rounded decimals."""
-    printed = lattice.Precision.of(map(repr, values.tolist()))
+    printed = Precision.of_doubles(values)
     for slack in (np.full_like(values, 1e-14), values * 2.0**-23 + 1e-14, printed.slack(values)):
         if len(found := lattice.denominators(values, slack)) == 1:
             yield found[0]

@@ -16,7 +16,7 @@ from permref.auditing.streams import fresh_seeds, stream
 from permref.auditing.tally import Tally, kind_of, merged
 from permref.report import Finding, FindingKind, Severity
 from permref.targets.answers import ANSWERED, Answer, Question
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.reproducers import reproducer
 from permref.targets.runner import Runner
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from permref.auditing.tally import Example
 from permref.targets.answers import Answer
-from permref.targets.pool import ask_each
+from permref.targets.giving_up import ask_each
 from permref.targets.runner import Runner
 
 # These many are asked however long they take.

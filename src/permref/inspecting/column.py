@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from permref.files import cells
 from permref.files.sheet import Sheet, spread_rows
-from permref.lattice import Floats, Precision, on_grid
+from permref.lattice import Floats
+from permref.precision import Precision, is_on_decimal_grid
 
-FLOAT32_ERROR = 2.0**-23
 _ABOVE_ONE = 1 + 1e-6
 _SMALLEST_ROWS = 200
 # Rounding to up to this many decimals is seen through the noise of binary arithmetic.
@@ -140,8 +140,3 @@ class Pooled(Column):
 
 def pooled(parts: Sequence[Column]) -> Column:
     return Pooled(parts) if len(parts) > 1 else parts[0]
-
-
-def is_on_decimal_grid(values: Floats, steps: float) -> bool:
-    """Whether the values are multiples of 1/`steps` but for the errors of binary arithmetic."""
-    return bool(on_grid(values, values * FLOAT32_ERROR + 1e-15, steps).all())

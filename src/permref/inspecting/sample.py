@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from permref import lattice
 from permref.files.sheet import spread_rows
-from permref.inspecting.column import FLOAT32_ERROR, Column, is_on_decimal_grid
+from permref.inspecting.column import Column
 from permref.inspecting.readings import Reading
 from permref.lattice import Floats
+from permref.precision import FLOAT32_ERROR, Precision, is_on_decimal_grid
 
 # Fewer digits hide float32's error, and more are written only from a double.
 _FLOAT32_DIGITS = range(5, 10)
@@ -69,7 +69,7 @@ class Sample:
     @cached_property
     def fewest_decimals(self) -> int:
         inner = (text for text in self.column.prints if 0 < float(text) < 1)
-        return min((lattice.Precision.of([text]).decimals for text in inner), default=0)
+        return min((Precision.of([text]).decimals for text in inner), default=0)
 
     @cached_property
     def fills_grid(self) -> bool:

@@ -1,11 +1,10 @@
 """Running tasks that ask a target questions: here, on several cores, or on a Dask cluster."""
 
-import math
 import os
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
@@ -14,14 +13,11 @@ from typing import Any, Protocol, TypeVar
 from permref.inputs import InputError
 from permref.supervisor import end_with
 from permref.targets import lending
-from permref.targets.answers import SKIPPED, Answer, Question
 from permref.targets.cluster import on_cluster
 from permref.targets.lending import Lender, Task, Workers
 from permref.targets.process import ONE_THREAD
 from permref.targets.runner import Runner
 from permref.targets.target import Target
-
-_STRIKES_IN_A_ROW = 3
 
 Result = TypeVar("Result")
 
@@ -30,18 +26,6 @@ class Run(Protocol):
     """Runs each task with some runner of the target, and gives the results in order."""
 
     def __call__(self, tasks: Iterable[Callable[[Runner], Result]], /) -> Iterator[Result]: ...
-
-
-def ask_each(
-    runner: Runner, questions: Sequence[Question], until: float = math.inf
-) -> list[Answer]:
-    """Every answer, unless time runs out or the target hangs or dies three times in a row."""
-    answers: list[Answer] = []
-    while len(answers) < len(questions) and not runner.interrupted and time.monotonic() < until:
-        if sum(answer.costly for answer in answers[-_STRIKES_IN_A_ROW:]) == _STRIKES_IN_A_ROW:
-            return answers + [Answer(SKIPPED, costly=True)] * (len(questions) - len(answers))
-        answers += runner.ask(questions[len(answers) :], until)
-    return answers
 
 
 @contextmanager
