@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from permref import audit, permutation_test, size
-from permref.auditing import evidence
+from permref.auditing.simulation import e_values
 from permref.testing import assert_valid
 from tests.auditing import permutation_tests as known
 from tests.auditing import structured_tests
@@ -318,14 +318,14 @@ def test_the_bound_holds_under_continuous_monitoring():
         alive = np.ones(1)
         for n in range(1, 3001):
             alive = np.convolve(alive, [1 - alpha, alpha])[:300]
-            alive[evidence.proves(evidence.log_evidence(np.arange(len(alive)), n, alpha), risk)] = 0
+            alive[e_values.proves(e_values.log_e_value(np.arange(len(alive)), n, alpha), risk)] = 0
         assert risk / 20 < 1 - alive.sum() <= risk
 
 
 def test_intervals_and_detectable_sizes_match_scipy():
-    assert evidence.exact_interval(7, 90) == pytest.approx(stats.binomtest(7, 90).proportion_ci())
-    rate, counts = evidence.detectable_size(5000, 0.05, 1e-4), np.arange(5001)
-    proved = evidence.proves(evidence.log_evidence(counts, 5000, 0.05), 1e-4)
+    assert e_values.exact_interval(7, 90) == pytest.approx(stats.binomtest(7, 90).proportion_ci())
+    rate, counts = e_values.detectable_size(5000, 0.05, 1e-4), np.arange(5001)
+    proved = e_values.proves(e_values.log_e_value(counts, 5000, 0.05), 1e-4)
     assert (
         stats.binom.pmf(counts, 5000, rate) @ proved
         >= 0.9

@@ -6,7 +6,7 @@ from scipy import stats
 
 from permref import audit
 from permref.auditing.designs import DESIGNS
-from permref.auditing.promises import ONE_P_VALUE, PROMISES
+from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE
 from permref.auditing.scenarios import Setup, plan
 from permref.targets.clock import Clock
 from tests.auditing import outcome_tests, structured_tests
@@ -16,15 +16,17 @@ from tests.auditing.reading import assert_fails_for, codes, finding
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
-def scenarios(design, promise=ONE_P_VALUE):
-    return plan(Setup(DESIGNS[design]("two-sided"), promise, False, None, None, 1000, 0))
+def scenarios(design, error_rate=ONE_P_VALUE):
+    return plan(Setup(DESIGNS[design]("two-sided"), error_rate, False, None, None, 1000, 0))
 
 
-@pytest.mark.parametrize("promise", [ONE_P_VALUE, *PROMISES.values()], ids=["one", *PROMISES])
+@pytest.mark.parametrize(
+    "error_rate", [ONE_P_VALUE, *BY_OUTCOMES.values()], ids=["one", *BY_OUTCOMES]
+)
 @pytest.mark.parametrize("design", DESIGNS)
-def test_every_design_has_samples_of_several_hundred(design, promise):
+def test_every_design_has_samples_of_several_hundred(design, error_rate):
     rng = np.random.default_rng(0)
-    sets = (one.data.draw(rng, 1).data_sets[0] for one in scenarios(design, promise))
+    sets = (one.data.draw(rng, 1).data_sets[0] for one in scenarios(design, error_rate))
     assert max(len(one["x"]) + len(one["y"]) * (design == "two-sample") for one in sets) >= 300
 
 

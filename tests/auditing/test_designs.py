@@ -5,7 +5,7 @@ import pytest
 
 from permref import audit
 from permref.auditing.designs import DESIGNS
-from permref.auditing.promises import ONE_P_VALUE, PROMISES
+from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE
 from permref.auditing.scenarios import Setup, plan
 from tests.auditing import outcome_tests
 from tests.auditing import structured_tests as known
@@ -47,19 +47,19 @@ def test_covariates_are_held_to_their_allowance(factor, verdict):
     )
 
 
-def data_sets(design, promise=ONE_P_VALUE, weak=False, m=None):
+def data_sets(design, error_rate=ONE_P_VALUE, weak=False, m=None):
     rng = np.random.default_rng(0)
-    for scenario in plan(Setup(DESIGNS[design]("two-sided"), promise, weak, m, None, 10, 0)):
+    for scenario in plan(Setup(DESIGNS[design]("two-sided"), error_rate, weak, m, None, 10, 0)):
         yield scenario, scenario.data.draw(rng, 3).data_sets
 
 
 def test_the_arguments_are_as_documented():
-    for design, promise in itertools.product(DESIGNS, (ONE_P_VALUE, PROMISES["fwer"])):
-        for _, sets in data_sets(design, promise):
+    for design, error_rate in itertools.product(DESIGNS, (ONE_P_VALUE, BY_OUTCOMES["fwer"])):
+        for _, sets in data_sets(design, error_rate):
             for one in sets:
                 assert list(one) == list(DESIGNS[design].arguments)
                 assert all(value.dtype == float for value in one.values())
-                assert one["x"].ndim == 1 + promise.many
+                assert one["x"].ndim == 1 + error_rate.many
                 if design in ("stratified", "clustered"):
                     assert set(one["y"]) == {0, 1}
                     assert set(one["z"]) == set(range(int(one["z"].max()) + 1))
@@ -71,15 +71,15 @@ def test_the_arguments_are_as_documented():
 
 
 def test_scenarios_stay_apart_when_m_is_given():
-    """Two that shared a label would share their data, and count it twice."""
-    for design, promise in itertools.product(DESIGNS, (ONE_P_VALUE, *PROMISES.values())):
-        labels = [scenario.label for scenario, _ in data_sets(design, promise, m=99)]
-        assert len(set(labels)) == len(labels)
-        assert not any(":" in label for label in labels)
+    """Two that shared an id would share their data, and count it twice."""
+    for design, error_rate in itertools.product(DESIGNS, (ONE_P_VALUE, *BY_OUTCOMES.values())):
+        ids = [scenario.id for scenario, _ in data_sets(design, error_rate, m=99)]
+        assert len(set(ids)) == len(ids)
+        assert not any(":" in one for one in ids)
 
 
 def test_the_false_discovery_rate_meets_only_dependence_that_it_is_proved_for():
-    for scenario, sets in data_sets("clustered", PROMISES["fdr"]):
+    for scenario, sets in data_sets("clustered", BY_OUTCOMES["fdr"]):
         assert not {"(correlated),", "(opposed),"} & set(scenario.label.split())
         assert all(len(set(np.bincount(one["z"].astype(int)))) == 1 for one in sets)
 
@@ -98,7 +98,7 @@ def test_the_false_discovery_rate_meets_only_dependence_that_it_is_proved_for():
 def test_every_relabelling_is_listed_once(design, total):
     units = DESIGNS[design]("two-sided").countable().units
     for rng in (None, np.random.default_rng(1)):
-        orders = list(units.relabellings(rng))
+        orders = list(units.exchangeability.orders(rng))
         assert len({tuple(units.predictor[np.argsort(order)]) for order in orders}) == total
         assert len(orders) == total
         assert all((units.blocks[order] == units.blocks).all() for order in orders)

@@ -6,8 +6,7 @@ import pytest
 
 from permref import audit
 from permref.auditing.data.outcomes import Outcomes
-from permref.auditing.levels import level_index
-from permref.auditing.promises import PROMISES
+from permref.auditing.error_rates import BY_OUTCOMES, level_index
 from permref.targets.answers import ANSWERED, Answer
 from tests.auditing import outcome_tests as known
 from tests.auditing.reading import assert_fails_for, codes, finding
@@ -16,21 +15,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
 @pytest.mark.parametrize(
-    ("promise", "rule"),
-    [(promise, rule) for promise in known.SOUND for rule in known.SOUND[promise]],
+    ("error_rate", "rule"),
+    [(error_rate, rule) for error_rate in known.SOUND for rule in known.SOUND[error_rate]],
 )
-def test_sound_tests_pass(promise, rule):
-    assert audit(known.adjusted(rule), outcomes=promise, replicates=70).verdict == "pass"
+def test_sound_tests_pass(error_rate, rule):
+    assert audit(known.adjusted(rule), outcomes=error_rate, replicates=70).verdict == "pass"
 
 
 @pytest.mark.parametrize(
-    ("promise", "name"),
-    [(promise, name) for promise in known.FAULTY for name in known.FAULTY[promise]],
+    ("error_rate", "name"),
+    [(error_rate, name) for error_rate in known.FAULTY for name in known.FAULTY[error_rate]],
 )
-def test_faulty_tests_fail(promise, name):
-    rule, cause = known.FAULTY[promise][name]
+def test_faulty_tests_fail(error_rate, name):
+    rule, cause = known.FAULTY[error_rate][name]
     assert_fails_for(
-        audit(known.adjusted(rule), outcomes=promise, replicates=100 if cause else 200), cause
+        audit(known.adjusted(rule), outcomes=error_rate, replicates=100 if cause else 200), cause
     )
 
 
@@ -40,15 +39,15 @@ def test_weak_control_is_judged_only_where_nothing_is_real():
     assert (report.verdict, "no real effect" in report.summary) == ("pass", True)
 
 
-@pytest.mark.parametrize(("promise", "errors"), [("raw", 1 / 3), ("fwer", 1), ("fdr", 1 / 2)])
-def test_what_each_promise_counts(promise, errors):
+@pytest.mark.parametrize(("error_rate", "errors"), [("raw", 1 / 3), ("fwer", 1), ("fdr", 1 / 2)])
+def test_what_each_error_rate_counts(error_rate, errors):
     """Outcomes 0 and 3 are real. At 0.05, outcomes 0 and 1 are rejected."""
     answers = [
         Answer("refused"),
         Answer(ANSWERED, values=(0.01, 0.05, 0.2, 0.5, np.nan)),
         Answer(ANSWERED, values=(0.01, 0.06, 0.2, 0.01, 1)),
     ]
-    counted = PROMISES[promise].errors(answers, Outcomes(5, with_effect=(0, 3)))
+    counted = BY_OUTCOMES[error_rate].errors(answers, Outcomes(5, with_effect=(0, 3)))
     assert counted[:, level_index(0.05)].tolist() == [0, errors, 0]
 
 

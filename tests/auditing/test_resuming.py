@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from permref import audit
-from permref.auditing import checkpoint, running
+from permref.auditing import checkpoint, run
 from tests.auditing import outcome_tests
 from tests.auditing import permutation_tests as known
 from tests.auditing.reading import codes, finding
@@ -58,7 +58,7 @@ def f(x, y, m, seed):
 
 
 def test_free_cores_are_used_only_where_copies_agree(alone, tmp_path, monkeypatch):
-    monkeypatch.setattr(running, "_free_cores", lambda runner: 2)
+    monkeypatch.setattr(run, "_free_cores", lambda runner: 2)
     assert audit(TARGET, jobs=None, **OPTIONS).to_dict() == alone.to_dict()
     (tmp_path / "t.py").write_text(SHARING.format(root=str(Path(__file__).parents[2])))
     report = audit(f"{tmp_path / 't.py'}:f", jobs=None, replicates=60)
@@ -71,7 +71,7 @@ def test_answers_that_copies_spoilt_are_not_resumed(tmp_path, monkeypatch, recor
         if now == "Simulating" and done > 200:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(running, "_free_cores", lambda runner: 2)
+    monkeypatch.setattr(run, "_free_cores", lambda runner: 2)
     monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 0.05)
     (tmp_path / "t.py").write_text(SHARING.format(root=str(Path(__file__).parents[2])))
     target, path = f"{tmp_path / 't.py'}:f", tmp_path / "run"

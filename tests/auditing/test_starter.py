@@ -6,7 +6,7 @@ from permref import audit
 from permref.auditing.designs import DESIGNS
 from permref.auditing.starter import starter_code
 
-# Each design once, and between them every alternative and every promise.
+# Each design once, and between them every alternative and every error rate.
 CHOICES = list(
     zip(
         DESIGNS,

@@ -12,7 +12,7 @@ import pytest
 
 from permref import audit, check
 from permref.auditing.designs import DESIGNS
-from permref.auditing.promises import PROMISES
+from permref.auditing.error_rates import BY_OUTCOMES
 from permref.targets import catalogue
 from permref.targets.answers import TargetError
 from permref.targets.literals import r_literal
@@ -66,7 +66,7 @@ def test_every_entry_names_a_function_of_its_file():
 def test_every_design_and_promise_has_real_software():
     real = [entry for entry in catalogue.WHOLE_TESTS.values() if entry.install]
     assert {entry.design for entry in real} == set(DESIGNS)
-    assert {entry.promise for entry in real} == {None, *PROMISES, "weak fwer"}
+    assert {entry.promise for entry in real} == {None, *BY_OUTCOMES, "weak fwer"}
 
 
 @pytest.mark.parametrize("key", [k for k in EXACT if k[3].startswith("scipy")], ids="-".join)

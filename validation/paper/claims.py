@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from permref import certified, integral, size, total_permutations
-from permref.auditing.evidence import exact_interval
+from permref.auditing.simulation.e_values import exact_interval
 from permref.inspecting.consequences import discoveries
 
 

@@ -14,9 +14,9 @@ from permref.auditing.data.outcomes import Dependence
 from permref.auditing.data.units import Data
 from permref.auditing.designs import DESIGNS
 from permref.auditing.designs.design import Design, NotApplicableError
-from permref.auditing.designs.own_null import NullSpec, OwnNull
-from permref.auditing.promises import ONE_P_VALUE, PROMISES, Promise
-from permref.auditing.running import Audit, Means
+from permref.auditing.designs.own_null import NullSpec, OwnNullDesign
+from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE, ErrorRate
+from permref.auditing.run import AuditRun, Resources
 from permref.auditing.scenarios import Setup
 from permref.inputs import InputError, brief, one_of, positive_number, whole_number
 from permref.permutation.question import ALTERNATIVES
@@ -88,27 +88,27 @@ def audit(
         raise InputError("with --null your own data say how outcomes depend; omit --independent")
     setup = Setup(
         _design(design, alternative, statistic, null, effect),
-        _promise(outcomes, weak, independent),
+        _error_rate(outcomes, weak, independent),
         bool(weak),
         None if m is None else whole_number("m", m, 1, MAX_M),
         statistic,
         whole_number("replicates", replicates, 1, 10**9),
         whole_number("seed", seed),
     )
-    if statistic is not None and setup.promise.adjusts:
+    if statistic is not None and setup.error_rate.adjusts:
         raise InputError("--statistic tests one p-value's law, and an adjusted one has another")
     tests = whole_number("tests", tests, 1, 10**10)
     jobs = None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
     budget = math.inf if time_budget is None else positive_number("time_budget", time_budget)
     resolved = resolve(target, adapters, python, time_limit, memory_limit)
-    resolved = replace(resolved, outcomes=setup.promise.many)
+    resolved = replace(resolved, outcomes=setup.error_rate.many)
 
     settings: dict[str, Any] = {"design": setup.design.name, "alternative": alternative}
     settings |= {"m": setup.m, "statistic": statistic, "replicates": setup.replicates}
     settings |= {"seed": setup.seed, "outcomes": outcomes, "weak": setup.weak, "null": None}
     settings |= {"independent": bool(independent), "effect": None}
     identity = dict(settings)
-    if isinstance(setup.design, OwnNull):
+    if isinstance(setup.design, OwnNullDesign):
         for name, function in (("null", setup.design.null), ("effect", setup.design.effect)):
             if function:
                 settings[name], identity[name] = function.title, function.fingerprint
@@ -119,8 +119,8 @@ def audit(
     require_apart([stored.path if stored else None], [target, null, effect])
     settings |= {"tests": tests, "time_budget": time_budget, "strict": bool(strict)}
     with runner_for(resolved) as runner, runner.clock.watching():
-        means = Means(jobs, scheduler, stored, budget, progress)
-        return Audit(runner, setup, means).report(settings)
+        resources = Resources(jobs, scheduler, stored, budget, progress)
+        return AuditRun(runner, setup, resources).report(settings)
 
 
 def _as_the_adapter_needs(
@@ -140,14 +140,14 @@ def _as_the_adapter_needs(
     return adapter.design, outcomes or adapter.outcomes, weak or adapter.weak
 
 
-def _promise(outcomes: str | None, weak: bool, independent: bool) -> Promise:
+def _error_rate(outcomes: str | None, weak: bool, independent: bool) -> ErrorRate:
     if outcomes is None:
         if weak or independent:
             option = "--weak" if weak else "--independent"
             raise InputError(f"{option} is about several outcomes; give --outcomes too")
         return ONE_P_VALUE
-    promise = PROMISES[one_of("outcomes", outcomes, PROMISES)]
-    return promise._replace(dependence=Dependence.NONE) if independent else promise
+    error_rate = BY_OUTCOMES[one_of("outcomes", outcomes, BY_OUTCOMES)]
+    return error_rate._replace(dependence=Dependence.NONE) if independent else error_rate
 
 
 def _design(
@@ -162,7 +162,7 @@ def _design(
     if null is None:
         design = DESIGNS[one_of("design", name or next(iter(DESIGNS)), DESIGNS)](alternative)
     elif name is None:
-        design = OwnNull(alternative, null, effect)
+        design = OwnNullDesign(alternative, null, effect)
     else:
         raise InputError("--null replaces the design; give only one of the two")
     if statistic is not None:

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permref.auditing.data import laws
+from permref.auditing.data import distributions
 from permref.auditing.data import outcomes as kinds
-from permref.auditing.data.null_data import NullData, Simulated
+from permref.auditing.data.null_data import NullData, Simulated, stream
 from permref.auditing.data.outcomes import Dependence, Outcomes
 from permref.auditing.designs.design import Design, NotApplicableError, Shapes
-from permref.auditing.promises import Promise
-from permref.auditing.streams import stream
+from permref.auditing.error_rates import ErrorRate
 
 USUAL_M = 99
+POOLED_LABEL = "all tie-free null data together"
+# A one-sided test must ignore an effect on the other side: its size, and its share of replicates.
 _WRONG_SIDE_SHIFT, _WRONG_SIDE_SHARE = 1.5, 0.1
 # Few enough that Bonferroni's rule can still reject, at the m that they are tried with.
 _FEW_OUTCOMES = Outcomes(4)
@@ -29,20 +30,25 @@ class Scenario:
     replicates: int
 
     @property
+    def id(self) -> str:
+        """It seeds the data and keys checkpoints, so it must never change."""
+        return f"{self.data.id}, m = {self.m}"
+
+    @property
     def label(self) -> str:
         return f"{self.data.label}, m = {self.m}"
 
     def stream(self, seed: int, stage: int, start: int) -> np.random.Generator:
         """The random numbers of one batch, which depend on nothing but the arguments."""
-        return stream(seed, stage, zlib.crc32(self.label.encode()), start)
+        return stream(seed, stage, zlib.crc32(self.id.encode()), start)
 
 
 class Setup(NamedTuple):
     """What the user asked to have audited."""
 
     design: Design
-    promise: Promise
-    # Whether the promise is made only for data in which every null hypothesis is true.
+    error_rate: ErrorRate
+    # Whether control is claimed only for data in which every null hypothesis is true.
     weak: bool
     m: int | None
     statistic: str | None
@@ -52,54 +58,57 @@ class Setup(NamedTuple):
 
 def plan(setup: Setup) -> list[Scenario]:
     """With a given m, scenarios that differed only in m become one."""
-    design, planned = setup.design, setup.design.null_data(setup.promise.many)
-    if setup.promise.many and design.simulates:
+    design, planned = setup.design, setup.design.null_data(setup.error_rate.many)
+    if setup.error_rate.many and design.simulates:
         planned = _with_outcomes(design.shapes, setup)
     if design.simulates and design.alternative != "two-sided":
         shift = _WRONG_SIDE_SHIFT * (-1 if design.alternative == "greater" else 1)
-        wrong_side = _simulated(setup, Simulated(design.wrong_side_shape, laws.NORMAL, None, shift))
+        wrong_side = _simulated(
+            setup, Simulated(design.wrong_side_shape, distributions.NORMAL, None, shift)
+        )
         planned.append((wrong_side, USUAL_M, _WRONG_SIDE_SHARE))
     first: dict[str, Scenario] = {}
     replicates: Counter[str] = Counter()
     for data, m, share in planned:
         scenario = Scenario(data, setup.m or m, math.ceil(share * setup.replicates))
-        first.setdefault(scenario.label, scenario)
-        replicates[scenario.label] += scenario.replicates
-    return [replace(one, replicates=replicates[label]) for label, one in first.items()]
+        first.setdefault(scenario.id, scenario)
+        replicates[scenario.id] += scenario.replicates
+    return [replace(one, replicates=replicates[one.id]) for one in first.values()]
 
 
 def regular_data(setup: Setup) -> Simulated:
     """Normal data for which the classical test is exact."""
     if not setup.design.simulates:
         raise NotApplicableError
-    return _simulated(setup, Simulated(setup.design.shapes.regular, laws.NORMAL))
+    return _simulated(setup, Simulated(setup.design.shapes.regular, distributions.NORMAL))
 
 
 def _simulated(setup: Setup, data: Simulated) -> Simulated:
-    """The data with as many outcomes as the promise needs, and only as it allows."""
-    if not setup.promise.many:
+    """The data with the outcomes that the error rate needs, and only the dependence it allows."""
+    if not setup.error_rate.many:
         return data
     shape = data.shape
-    if setup.promise.dependence < Dependence.ANY:
+    if setup.error_rate.dependence < Dependence.ANY:
         shape = shape.with_independent_tests()
     signs = {"greater": (1,), "less": (-1,)}.get(setup.design.alternative, data.signs)
     return replace(data, shape=shape, outcomes=data.outcomes or _FEW_OUTCOMES, signs=signs)
 
 
 def _with_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, float]]:
-    usual, normal = shapes.usual, laws.NORMAL
+    """The plan for several outcomes, which is the same in every design."""
+    usual, normal = shapes.usual, distributions.NORMAL
     planned = (
         (usual, normal, Outcomes(3), 20, 0.8),
         (usual, normal, _FEW_OUTCOMES, 199, 1.3),
         (usual, normal, Outcomes(8, kinds.CORRELATED), 99, 1.0),
-        (shapes.unbalanced, laws.SKEWED, Outcomes(50), 99, 1.2),
-        (usual, laws.HEAVY_TAILED, Outcomes(2, kinds.UNEVEN), 99, 0.8),
+        (shapes.unbalanced, distributions.SKEWED, Outcomes(50), 99, 1.2),
+        (usual, distributions.HEAVY_TAILED, Outcomes(2, kinds.UNEVEN), 99, 0.8),
         (usual, normal, Outcomes(6, kinds.DUPLICATED), 99, 0.6),
         (usual, normal, Outcomes(4, kinds.ONE_FLAT), 99, 0.4),
         (usual, normal, Outcomes(12, with_effect=tuple(range(1, 12, 2))), 199, 1.2),
         (usual, normal, Outcomes(6, with_effect=(1, 2, 3, 4, 5)), 199, 0.8),
         (usual, normal, Outcomes(10, with_effect=(0,)), 199, 0.6),
-        (usual, laws.THREE_VALUES, Outcomes(3), 99, 0.7),
+        (usual, distributions.THREE_VALUES, Outcomes(3), 99, 0.7),
         (shapes.small, normal, Outcomes(2), 999, 0.3),
         (usual, normal, Outcomes(20), 999, 0.3),
         (usual, normal, Outcomes(2, kinds.OPPOSED), 99, 0.4),
@@ -107,8 +116,8 @@ def _with_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, fl
         *((shape, normal, Outcomes(3), 99, 0.2) for shape in shapes.dependent),
     )
     return [
-        (_simulated(setup, Simulated(shape, law, outcomes)), m, share)
-        for shape, law, outcomes, m, share in planned
+        (_simulated(setup, Simulated(shape, distribution, outcomes)), m, share)
+        for shape, distribution, outcomes, m, share in planned
         if not (setup.weak and outcomes.with_effect)
-        and outcomes.relation.dependence <= setup.promise.dependence
+        and outcomes.relation.dependence <= setup.error_rate.dependence
     ]

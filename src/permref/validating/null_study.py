@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from permref.auditing.evidence import exact_interval
-from permref.auditing.streams import fresh_seeds, stream
+from permref.auditing.data.null_data import fresh_seeds, stream
+from permref.auditing.simulation.e_values import exact_interval
 from permref.designs import total_permutations
 from permref.fast.permp import permp
 from permref.permutation.simulation import null_data, null_histogram

@@ -1,15 +1,24 @@
 """Ways to plant a strong effect of the predictor in standard normal noise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from permref.auditing.data.units import Floats, Units
+from permref.auditing.data.units import Units
+from permref.lattice import Floats
 
 Effect = Callable[[Floats, Units], Floats]
 
 # Two equal groups then lie three standard deviations apart.
 _SLOPE = 1.5
+
+
+class EffectKind(NamedTuple):
+    id: str
+    label: str
+    # Such as its two directions.
+    variants: Sequence[Effect]
 
 
 def standardised(units: Units) -> Floats:
@@ -47,13 +56,15 @@ def _by_half(upper: Callable[[Floats], Floats], lower: Callable[[Floats], Floats
     return [effect(1), effect(-1)]
 
 
-SHIFT = "shift"
-# The changes of shape keep the mean at 0 and the variance at 1.
-COMMON: dict[str, list[Effect]] = {
-    SHIFT: [shift(1), shift(-1)],
-    "spread": _by_half(lambda noise: 3 * noise, lambda noise: noise / 3),
-    "shape": [
+SHIFT = EffectKind("shift", "shift", [shift(1), shift(-1)])
+SPREAD = EffectKind("spread", "spread", _by_half(lambda noise: 3 * noise, lambda noise: noise / 3))
+# These keep the mean at 0 and the variance at 1.
+SHAPE = EffectKind(
+    "shape",
+    "shape",
+    [
         *_by_half(lambda noise: (noise**2 - 1) / 2**0.5, lambda noise: (1 - noise**2) / 2**0.5),
         *_by_half(np.sign, lambda noise: noise**3 / 15**0.5),
     ],
-}
+)
+U_SHAPE = EffectKind("a U-shaped relation", "a U-shaped relation", [bend])

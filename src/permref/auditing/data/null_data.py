@@ -1,7 +1,7 @@
 """Sources of data sets in which the null hypothesis is true."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
@@ -9,21 +9,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permref.auditing.bets import Bets
-from permref.auditing.data import effects, laws
+from permref.auditing.data import effects
+from permref.auditing.data.distributions import Distribution, exactly_summable
 from permref.auditing.data.outcomes import Dependence, Outcomes
-from permref.auditing.data.units import Arguments, Floats, Shape, Units
+from permref.auditing.data.units import Arguments, Shape, Units
+from permref.lattice import Floats
+from permref.permutation.exchangeability import Rows
 
+_LARGEST_SEED = 2**31 - 1
 # With fewer relabellings, a draw often repeats the observed one.
 _TIE_FREE_TOTAL = 2000
 # Enough to give a share to within about 0.01.
 _SETS_FOR_A_SHARE = 2000
 
 
-class Sample(NamedTuple):
+def stream(seed: int, *purpose: int) -> np.random.Generator:
+    """Random numbers that are independent of those for any other purpose."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=purpose))
+
+
+def fresh_seeds(rng: np.random.Generator, count: int) -> list[int]:
+    seeds: list[int] = rng.integers(1, _LARGEST_SEED, count).tolist()
+    return seeds
+
+
+class Weighting(NamedTuple):
+    """How importance sampling drew some data sets: all that it takes to weight them back."""
+
+    # Of each data set, relative to its density under plain sampling.
+    densities: Floats
+    # The bin of the sampling density that each data set fell in, and the number of bins.
+    bins: Rows
+    bin_count: int
+    # The index of the level that the sampling aims at, and the rate allowed at every level.
+    focus: int
+    bounds: Floats
+
+
+class NullSample(NamedTuple):
     data_sets: list[Arguments]
-    # For weighted data: turns the errors that a target makes on them into evidence.
-    settle: Callable[[Floats], Bets] | None = None
+    weighting: Weighting | None = None
 
 
 class NullData(ABC):
@@ -33,10 +58,14 @@ class NullData(ABC):
 
     @property
     @abstractmethod
+    def id(self) -> str: ...
+
+    @property
+    @abstractmethod
     def label(self) -> str: ...
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, count: int) -> Sample: ...
+    def draw(self, rng: np.random.Generator, count: int) -> NullSample: ...
 
     def total(self, symmetric: bool) -> int | None:
         """The number of relabellings, where it is known and the data have no ties."""
@@ -84,8 +113,10 @@ class NullData(ABC):
 
 @dataclass(frozen=True)
 class Simulated(NullData):
+    """Noise from one distribution, on units of one shape."""
+
     shape: Shape
-    law: laws.Law
+    distribution: Distribution
     outcomes: Outcomes | None = None
     # Times the predictor, it is added to every outcome, on the side that the null includes.
     shift: float = 0.0
@@ -93,8 +124,13 @@ class Simulated(NullData):
     signs: tuple[int, ...] = (1, -1)
 
     @property
+    def id(self) -> str:
+        one = f"{self.shape.id} {'wrong side' if self.shift else self.distribution.id}"
+        return f"{one}, {self.outcomes.id}" if self.outcomes else one
+
+    @property
     def label(self) -> str:
-        one = f"{self.shape.label} {'wrong side' if self.shift else self.law.name}"
+        one = f"{self.shape.label} {'wrong side' if self.shift else self.distribution.label}"
         return f"{one}, {self.outcomes.label}" if self.outcomes else one
 
     def total(self, symmetric: bool) -> int | None:
@@ -105,15 +141,20 @@ class Simulated(NullData):
         return self.shape.size
 
     def all_equal_share(self) -> float:
-        if self.law.continuous:
+        if self.distribution.continuous:
             return 0
         rng = np.random.default_rng(0)
         sets = (self.shape.units(rng) for _ in range(_SETS_FOR_A_SHARE))
-        return fmean(one.is_all_equal(self.law.draw(rng, (len(one), self.width))) for one in sets)
+        return fmean(
+            one.exchangeability.is_all_equal(self.distribution.draw(rng, (len(one), self.width)))
+            for one in sets
+        )
 
     @property
     def discrete(self) -> bool:
-        return not self.law.continuous or bool(self.outcomes and self.outcomes.flat is not None)
+        return not self.distribution.continuous or bool(
+            self.outcomes and self.outcomes.flat is not None
+        )
 
     @property
     def has_ties(self) -> bool:
@@ -127,19 +168,19 @@ class Simulated(NullData):
     def width(self) -> int:
         return (self.outcomes and self.outcomes.count) or 1
 
-    def draw(self, rng: np.random.Generator, count: int) -> Sample:
+    def draw(self, rng: np.random.Generator, count: int) -> NullSample:
         sets = [self.shape.units(rng) for _ in range(count)]
-        noise = self.law.draw(rng, (sum(map(len, sets)), self.width)).astype(float)
+        noise = self.distribution.draw(rng, (sum(map(len, sets)), self.width)).astype(float)
         if self.shift:
             noise += self.shift * np.concatenate([units.predictor for units in sets])[:, None]
         if self.outcomes and (real := list(self.outcomes.with_effect)):
             planted = [effects.shift(1)(np.zeros(1), units) for units in sets]
             noise[:, real] += np.concatenate(planted) * np.resize(self.signs, len(real))
-        return Sample(self.from_noise(sets, noise))
+        return NullSample(self.from_noise(sets, noise))
 
     def from_noise(self, sets: Sequence[Units], noise: Floats) -> list[Arguments]:
         """The data sets, given the noise of all their units in turn."""
-        noise = laws.exactly_summable(noise, self.shape.group_sizes)
+        noise = exactly_summable(noise, self.shape.group_sizes)
         spans = pairwise(accumulate(map(len, sets), initial=0))
         parts = zip(sets, spans, strict=True)
         if self.outcomes is None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from permref.auditing.data.units import Floats
+from permref.lattice import Floats
 
 
 class Dependence(IntEnum):
-    """How far outcomes depend on each other. A promise that holds for one holds for those below."""
+    """How far outcomes depend on each other. What holds for one degree holds for those below."""
 
     NONE = 0
     # Copies of independent outcomes, for which Benjamini–Hochberg is proved too.
@@ -24,7 +24,8 @@ class Dependence(IntEnum):
 class Relation(NamedTuple):
     """Makes related columns of independent ones. It treats every row alike, so the null holds."""
 
-    name: str
+    id: str
+    label: str
     apply: Callable[[Floats], Floats]
     dependence: Dependence = Dependence.NONE
 
@@ -41,14 +42,23 @@ def _opposed(columns: Floats) -> Floats:
 
 
 _FLAT_COLUMN = 1
-INDEPENDENT = Relation("independent", lambda columns: columns)
-UNEVEN = Relation("unevenly scaled", lambda columns: columns * 4.0 ** np.arange(columns.shape[1]))
-CORRELATED = Relation("correlated", lambda columns: columns + 2 * columns[:, :1], Dependence.ANY)
-OPPOSED = Relation("opposed", _opposed, Dependence.ANY)
-DUPLICATED = Relation(
-    "duplicated", lambda columns: columns[:, np.arange(columns.shape[1]) // 2], Dependence.COPIES
+INDEPENDENT = Relation("independent", "independent", lambda columns: columns)
+UNEVEN = Relation(
+    "unevenly scaled",
+    "unevenly scaled",
+    lambda columns: columns * 4.0 ** np.arange(columns.shape[1]),
 )
-ONE_FLAT = Relation("one flat", _with_flat_column)
+CORRELATED = Relation(
+    "correlated", "correlated", lambda columns: columns + 2 * columns[:, :1], Dependence.ANY
+)
+OPPOSED = Relation("opposed", "opposed", _opposed, Dependence.ANY)
+DUPLICATED = Relation(
+    "duplicated",
+    "duplicated",
+    lambda columns: columns[:, np.arange(columns.shape[1]) // 2],
+    Dependence.COPIES,
+)
+ONE_FLAT = Relation("one flat", "one flat", _with_flat_column)
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,13 @@ class Outcomes:
     with_effect: tuple[int, ...] = ()
 
     @property
+    def id(self) -> str:
+        kind = f"{len(self.with_effect)} real" if self.with_effect else self.relation.id
+        return f"{self.count} outcomes ({kind})"
+
+    @property
     def label(self) -> str:
-        real = f"{len(self.with_effect)} real" if self.with_effect else self.relation.name
+        real = f"{len(self.with_effect)} real" if self.with_effect else self.relation.label
         return f"{self.count} outcomes ({real})"
 
     @cached_property
@@ -71,4 +86,4 @@ class Outcomes:
     @property
     def flat(self) -> int | None:
         """The column that holds only zeros, and so may fairly get no p-value."""
-        return _FLAT_COLUMN if self.relation.name == ONE_FLAT.name else None
+        return _FLAT_COLUMN if self.relation.id == ONE_FLAT.id else None

@@ -1,17 +1,15 @@
 """The layout of a data set, apart from its outcomes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from permref.auditing.levels import Floats as Floats
+from permref.lattice import Floats
+from permref.permutation.exchangeability import Exchangeability, Rows
 
-Rows = NDArray[np.intp]
 # What a target gets before m and seed, by name and in order.
 Arguments = dict[str, Any]
 
@@ -20,12 +18,16 @@ class Units:
     """The units of one data set, each with its value of the predictor and its block.
 
     Outcomes have a row for each unit, and under the null hypothesis the rows of one block are
-    exchangeable. "Greater" means that the outcome rises with the predictor.
+    exchangeable, singly or in whole clusters. "Greater" means that the outcome rises with the
+    predictor.
     """
 
-    def __init__(self, predictor: Floats, blocks: Floats | None = None) -> None:
+    def __init__(
+        self, predictor: Floats, blocks: Floats | None = None, clusters: Floats | None = None
+    ) -> None:
         self.predictor = predictor
         self.blocks = np.zeros(len(predictor)) if blocks is None else blocks
+        self.exchangeability = Exchangeability(predictor, self.blocks, clusters)
 
     def __len__(self) -> int:
         return len(self.predictor)
@@ -37,11 +39,6 @@ class Units:
         """Columns of outcomes under the null hypothesis, from noise whose rows are exchangeable."""
         return noise
 
-    def is_all_equal(self, outcome: Floats) -> bool:
-        """Whether no relabelling changes the data."""
-        _, first, block = np.unique(self.blocks, return_index=True, return_inverse=True)
-        return bool((outcome == outcome[first][block]).all())
-
     @cached_property
     def residual_maker(self) -> Floats:
         """The projection onto the part of the noise that the classical statistic depends on."""
@@ -51,32 +48,19 @@ class Units:
         """Columns that span the effects which the classical statistic looks for."""
         return self.predictor[:, None]
 
-    def relabellings(self, rng: np.random.Generator | None) -> Iterator[Rows]:
-        """Each way to share the outcomes among the predictor's values, as an order of rows.
-
-        With `rng`, the rows that share a value come in a random order.
-        """
-        blocks = [np.flatnonzero(self.blocks == block) for block in np.unique(self.blocks)]
-        places = [rows[np.argsort(self.predictor[rows], kind="stable")] for rows in blocks]
-        ways = [
-            _splits(
-                (rows if rng is None else rng.permutation(rows)).tolist(),
-                np.unique(self.predictor[rows], return_counts=True)[1].tolist(),
-            )
-            for rows in blocks
-        ]
-        for parts in product(*ways):
-            order = np.empty(len(self), np.intp)
-            order[np.concatenate(places)] = np.concatenate(parts)
-            yield order
-
 
 class Shape(ABC):
     """The sizes of a data set, from which its units are drawn."""
 
     @property
     @abstractmethod
-    def label(self) -> str: ...
+    def id(self) -> str:
+        """It seeds the data and keys checkpoints, so it must never change."""
+
+    @property
+    def label(self) -> str:
+        """Override this to print other words than the id's."""
+        return self.id
 
     @property
     @abstractmethod
@@ -88,12 +72,17 @@ class Shape(ABC):
         """The sample size, in the design's own unit."""
         return sum(self.group_sizes)
 
-    @abstractmethod
     def total(self, symmetric: bool) -> int | None:
         """The number of relabellings, or None if it differs between data sets.
 
         With `symmetric`, those that differ only in the names of groups count once.
         """
+        return self._totals[symmetric]
+
+    @cached_property
+    def _totals(self) -> tuple[int, int]:
+        exchangeability = self.units(np.random.default_rng(0)).exchangeability
+        return exchangeability.total(False), exchangeability.total(True)
 
     @abstractmethod
     def units(self, rng: np.random.Generator) -> Units: ...
@@ -118,11 +107,16 @@ class FixedShape(Shape):
 
 
 class Data(NamedTuple):
+    """One data set, before it is turned into the target's arguments."""
+
     units: Units
     outcome: Floats
 
     def changed(self, change: Callable[[Floats], Floats]) -> "Data":
         return Data(self.units, change(self.outcome))
+
+    def reordered(self, order: Rows) -> "Data":
+        return Data(self.units, self.outcome[order])
 
     def short(self) -> "Data":
         """With few enough digits for a reproducer."""
@@ -143,12 +137,3 @@ def averaging(labels: Floats) -> Floats:
     same = labels[:, None] == labels
     means: Floats = same / same.sum(axis=1)
     return means
-
-
-def _splits(rows: list[int], sizes: list[int]) -> Iterator[list[int]]:
-    if not sizes:
-        yield []
-        return
-    for first in combinations(rows, sizes[0]):
-        for rest in _splits([row for row in rows if row not in first], sizes[1:]):
-            yield [*first, *rest]

@@ -14,12 +14,12 @@ from permref.auditing.designs.design import Design
 DESIGNS: dict[str, type[Design]] = {
     design.name: design
     for design in (
-        two_sample.TwoSample,
-        paired.Paired,
-        k_group.KGroup,
-        association.Association,
-        stratified.Stratified,
-        clustered.Clustered,
-        covariates.Covariates,
+        two_sample.TwoSampleDesign,
+        paired.PairedDesign,
+        k_group.KGroupDesign,
+        association.AssociationDesign,
+        stratified.StratifiedDesign,
+        clustered.ClusteredDesign,
+        covariates.CovariatesDesign,
     )
 }

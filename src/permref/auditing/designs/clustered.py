@@ -1,26 +1,23 @@
 """f(x, y, z, m, seed), where whole clusters z are exchangeable, and y is a cluster's group."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import laws
+from permref.auditing.data.distributions import NORMAL
 from permref.auditing.data.units import (
     Arguments,
     Data,
-    Floats,
-    Rows,
     Shape,
     Units,
     averaging,
     group_numbers,
     high_then_low,
 )
-from permref.auditing.designs.design import Design, Planned, Shapes, Starter
-from permref.designs import total_permutations
+from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.lattice import Floats
 
 # The share of its cluster's sum that each value gains: a correlation of about 0.4 at size 4.
 _SHARED = 0.25
@@ -28,15 +25,15 @@ _SHARED = 0.25
 
 class InClusters(Units):
     def __init__(self, group_of_cluster: Floats, clusters: Floats, shared: float = _SHARED) -> None:
-        super().__init__(group_of_cluster[clusters.astype(int)])
-        self._whole, self._clusters, self._shared = Units(group_of_cluster), clusters, shared
+        super().__init__(group_of_cluster[clusters.astype(int)], clusters=clusters)
+        self._count, self._clusters, self._shared = len(group_of_cluster), clusters, shared
 
     def arguments(self, outcome: Floats) -> Arguments:
         return super().arguments(outcome) | {"z": self._clusters}
 
     def null_outcome(self, noise: Floats) -> Floats:
         numbers = self._clusters.astype(int)
-        sums = np.equal.outer(np.arange(len(self._whole)), numbers) @ noise
+        sums = np.equal.outer(np.arange(self._count), numbers) @ noise
         outcome: Floats = noise + self._shared * sums[numbers]
         return outcome
 
@@ -44,11 +41,6 @@ class InClusters(Units):
     def residual_maker(self) -> Floats:
         """The clusters must be of one size."""
         return averaging(self._clusters) - 1 / len(self)
-
-    def relabellings(self, rng: np.random.Generator | None) -> Iterator[Rows]:
-        """The clusters must be of one size, and in order."""
-        rows = np.arange(len(self)).reshape(len(self._whole), -1)
-        return (rows[order].ravel() for order in self._whole.relabellings(rng))
 
 
 @dataclass(frozen=True)
@@ -61,7 +53,7 @@ class Clusters(Shape):
     sorted_rows: bool = True
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         sizes = "–".join(map(str, sorted({min(self.sizes), max(self.sizes)})))
         clusters = f"{self.counts[0]} v {self.counts[1]} clusters of {sizes}"
         return f"{clusters} (r < 0)" if self.shared < 0 else clusters
@@ -73,9 +65,6 @@ class Clusters(Shape):
     @property
     def group_sizes(self) -> tuple[int, ...]:
         return *self.counts, *self.sizes
-
-    def total(self, symmetric: bool) -> int:
-        return total_permutations(self.counts, symmetric)
 
     def units(self, rng: np.random.Generator) -> Units:
         groups = rng.permutation(group_numbers(self.counts))
@@ -94,7 +83,7 @@ _UNEQUAL, _VERY_UNEQUAL = (2, 3, 4, 6), (1, 2, 2, 3, 12)
 _OPPOSED = Clusters((9, 9), (3,), -0.25)
 
 
-class Clustered(Design):
+class ClusteredDesign(Design):
     name = "clustered"
     unit = "clusters"
     arguments: ClassVar = {
@@ -111,23 +100,25 @@ class Clustered(Design):
         "blocks <- 0 * labels",
     )
     use_of_z = "Move whole clusters between the groups, never single values."
-    plan = (
-        Planned(Clusters((5, 5), _UNEQUAL), laws.NORMAL, m=20, share=1.0),
-        Planned(Clusters((8, 8), _UNEQUAL), laws.NORMAL, m=99, share=1.5),
-        Planned(Clusters((7, 8), (4,), 1, False), laws.NORMAL, m=19, share=1.3),
-        Planned(Clusters((14, 4), _VERY_UNEQUAL), laws.SKEWED, m=99, share=1.0),
-        Planned(Clusters((5, 11), _UNEQUAL, 0.0625, False), laws.SKEWED, m=100, share=1.0),
-        Planned(Clusters((8, 7), _VERY_UNEQUAL, 1), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Clusters((10, 10), (2, 3)), laws.NORMAL, m=999, share=0.2),
-        Planned(Clusters((15, 15), _UNEQUAL), laws.NORMAL, m=39, share=0.5),
-        Planned(Clusters((3, 3), (4, 6, 8)), laws.NORMAL, m=999, share=0.3),
-        Planned(Clusters((5, 2), _UNEQUAL), laws.SKEWED, m=99, share=0.7),
-        Planned(Clusters((6, 6), (2,), 0.5), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Clusters((8, 4), (2,), 0.5), laws.RARE_ONES, m=99, share=0.7),
-        Planned(Clusters((4, 4), (3,)), laws.CONSTANT, m=99, share=0.04),
-        Planned(Clusters((100, 100), (2, 3)), laws.NORMAL, m=19, share=0.04),
-        Planned(_OPPOSED, laws.NORMAL, m=99, share=0.2),
-        Planned(Clusters((8, 8), (20, 40), 0.0625), laws.NORMAL, m=39, share=0.1),
+    plan = PlanShapes(
+        m_20=Clusters((5, 5), _UNEQUAL),
+        usual=Clusters((8, 8), _UNEQUAL),
+        m_19=Clusters((7, 8), (4,), 1, False),
+        skewed=Clusters((14, 4), _VERY_UNEQUAL),
+        skewed_m_100=Clusters((5, 11), _UNEQUAL, 0.0625, False),
+        heavy_tailed=Clusters((8, 7), _VERY_UNEQUAL, 1),
+        m_999=Clusters((10, 10), (2, 3)),
+        medium=Clusters((15, 15), _UNEQUAL),
+        tiny=Clusters((3, 3), (4, 6, 8)),
+        tiny_skewed=Clusters((5, 2), _UNEQUAL),
+        three_values=Clusters((6, 6), (2,), 0.5),
+        rare_ones=Clusters((8, 4), (2,), 0.5),
+        constant=Clusters((4, 4), (3,)),
+        large=Clusters((100, 100), (2, 3)),
+        more=(
+            Planned(_OPPOSED, NORMAL, m=99, share=0.2),
+            Planned(Clusters((8, 8), (20, 40), 0.0625), NORMAL, m=39, share=0.1),
+        ),
     )
     shapes = Shapes(
         usual=Clusters((8, 8), (2, 3, 4)),

@@ -7,9 +7,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import effects, laws
-from permref.auditing.data.units import Arguments, Data, Floats, Shape, Units, high_then_low
-from permref.auditing.designs.design import Design, NotApplicableError, Planned, Shapes, Starter
+from permref.auditing.data import effects
+from permref.auditing.data.distributions import (
+    NORMAL,
+    SKEWED,
+    Distribution,
+)
+from permref.auditing.data.units import Arguments, Data, Shape, Units, high_then_low
+from permref.auditing.designs.design import (
+    Design,
+    NotApplicableError,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
+from permref.lattice import Floats
 
 _INTERCEPT = 3
 # Mostly of one sign, as y's are, so that z confounds.
@@ -41,17 +54,17 @@ class WithCovariates(Units):
 class Regression(Shape):
     count: int
     covariates: int
-    law_of_z: laws.Law = laws.NORMAL
+    distribution_of_z: Distribution = NORMAL
     collinear: bool = False
     # If not zero, y is 1 for this many units and 0 for the rest.
     treated: int = 0
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         units = (
             f"{self.count - self.treated} v {self.treated}" if self.treated else f"n = {self.count}"
         )
-        kind = "collinear" if self.collinear else self.law_of_z.name
+        kind = "collinear" if self.collinear else self.distribution_of_z.id
         return f"{units}, {self.covariates} {kind} z, errors"
 
     @property
@@ -62,9 +75,9 @@ class Regression(Shape):
         return math.factorial(self.count)
 
     def units(self, rng: np.random.Generator) -> Units:
-        z = self.law_of_z.draw(rng, (self.count, self.covariates))
+        z = self.distribution_of_z.draw(rng, (self.count, self.covariates))
         if self.collinear:
-            z = z / 4 + self.law_of_z.draw(rng, (self.count, 1))
+            z = z / 4 + self.distribution_of_z.draw(rng, (self.count, 1))
         z = _in_steps(z + 1)
         shared = z.sum(axis=1)
         y = shared / shared.std() + rng.standard_normal(self.count)
@@ -77,7 +90,7 @@ def _in_steps(values: Floats) -> Floats:
     return np.rint(values / _STEP) * _STEP
 
 
-class Covariates(Design):
+class CovariatesDesign(Design):
     """No method is exact here, so there are no tiny samples, and none that z fits exactly."""
 
     name = "covariates"
@@ -98,20 +111,22 @@ class Covariates(Design):
     )
     use_of_z = "Permute the residuals of x on z, and refit for a t statistic (Freedman–Lane)."
     allowance = 1.5
-    plan = (
-        Planned(Regression(16, 1), laws.NORMAL, m=20, share=1.0),
-        Planned(Regression(20, 2), laws.NORMAL, m=99, share=1.5),
-        Planned(Regression(15, 1), laws.NORMAL, m=19, share=1.3),
-        Planned(Regression(24, 2, treated=8), laws.SKEWED, m=99, share=1.0),
-        Planned(Regression(25, 2, laws.SKEWED), laws.SKEWED, m=100, share=1.0),
-        Planned(Regression(24, 3, collinear=True), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Regression(20, 2, treated=10), laws.NORMAL, m=999, share=0.2),
-        Planned(Regression(50, 4, collinear=True), laws.NORMAL, m=39, share=0.5),
-        Planned(Regression(12, 3), laws.NORMAL, m=199, share=1.0),
-        Planned(Regression(20, 1, laws.SKEWED, treated=6), laws.NORMAL, m=99, share=0.7),
-        Planned(Regression(24, 2, treated=12), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Regression(180, 2), laws.NORMAL, m=19, share=0.04),
-        Planned(Regression(400, 3, treated=150), laws.NORMAL, m=19, share=0.04),
+    plan = PlanShapes(
+        m_20=Regression(16, 1),
+        usual=Regression(20, 2),
+        m_19=Regression(15, 1),
+        skewed=Regression(24, 2, treated=8),
+        skewed_m_100=Regression(25, 2, SKEWED),
+        heavy_tailed=Regression(24, 3, collinear=True),
+        m_999=Regression(20, 2, treated=10),
+        medium=Regression(50, 4, collinear=True),
+        tiny=Planned(Regression(12, 3), NORMAL, m=199, share=1.0),
+        tiny_skewed=Planned(Regression(20, 1, SKEWED, treated=6), NORMAL, m=99, share=0.7),
+        three_values=Regression(24, 2, treated=12),
+        rare_ones=None,
+        constant=None,
+        large=Regression(180, 2),
+        more=(Planned(Regression(400, 3, treated=150), NORMAL, m=19, share=0.04),),
     )
     shapes = Shapes(
         usual=Regression(24, 2, collinear=True),
@@ -121,7 +136,7 @@ class Covariates(Design):
         regular=Regression(32, 2),
         hundreds=Regression(300, 2),
     )
-    own_effects = (("a U-shaped relation", [effects.bend]),)
+    own_effects = (effects.U_SHAPE,)
     large_sizes = (35, 90)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
@@ -129,8 +144,8 @@ class Covariates(Design):
         z = np.random.default_rng(1).standard_normal((len(high) + len(low), 1)).round(1)
         return Data(WithCovariates(high_then_low(high, low), z), np.r_[high, low])
 
-    def tiny(self) -> dict[str, Data]:
-        return self._named([([4, 5, 6], [1, 2.5, 3.25])])
+    def tiny(self) -> dict[tuple[int, int], Data]:
+        return self._by_sizes([([4, 5, 6], [1, 2.5, 3.25])])
 
     def constant(self) -> Data:
         """Zeros, since the residuals of any other constant are rounding errors."""

@@ -1,15 +1,17 @@
 """What every design of experiment offers: null data for simulation, and fixed data for probes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from permref.auditing.data.effects import COMMON, Effect
-from permref.auditing.data.laws import Law, exactly_summable
+from permref.auditing.data import distributions, effects
+from permref.auditing.data.distributions import Distribution, exactly_summable
+from permref.auditing.data.effects import Effect, EffectKind
 from permref.auditing.data.null_data import NullData, Simulated
-from permref.auditing.data.units import Arguments, Data, Floats, Shape
+from permref.auditing.data.units import Arguments, Data, Shape
+from permref.lattice import Floats
 
 
 class NotApplicableError(Exception):
@@ -20,13 +22,60 @@ class Planned(NamedTuple):
     """One kind of null data, the m to ask for, and its share of `replicates`."""
 
     shape: Shape
-    law: Law
+    distribution: Distribution
     m: int
     share: float
 
 
+# The scenarios of every design, for one outcome: their distribution, m and share. At m = 20 and 100
+# b/m rejects most, and at m = 19, 39 and 99 a p-value can be exactly 0.05.
+_STANDARD_PLAN = {
+    "m_20": (distributions.NORMAL, 20, 1.0),
+    "usual": (distributions.NORMAL, 99, 1.5),
+    "m_19": (distributions.NORMAL, 19, 1.3),
+    "skewed": (distributions.SKEWED, 99, 1.0),
+    "skewed_m_100": (distributions.SKEWED, 100, 1.0),
+    "heavy_tailed": (distributions.HEAVY_TAILED, 199, 0.7),
+    "m_999": (distributions.NORMAL, 999, 0.2),
+    "medium": (distributions.NORMAL, 39, 0.5),
+    "tiny": (distributions.NORMAL, 999, 0.3),
+    "tiny_skewed": (distributions.SKEWED, 99, 0.7),
+    "three_values": (distributions.THREE_VALUES, 99, 1.0),
+    "rare_ones": (distributions.RARE_ONES, 99, 0.7),
+    "constant": (distributions.CONSTANT, 99, 0.04),
+    "large": (distributions.NORMAL, 19, 0.04),
+}
+
+
+class PlanShapes(NamedTuple):
+    """A design's shape for each standard scenario. A `Planned` replaces the whole scenario."""
+
+    m_20: Shape
+    usual: Shape
+    m_19: Shape
+    skewed: Shape
+    skewed_m_100: Shape
+    heavy_tailed: Shape
+    m_999: Shape
+    medium: Shape
+    tiny: Shape | Planned
+    tiny_skewed: Shape | Planned
+    three_values: Shape
+    rare_ones: Shape | None
+    constant: Shape | None
+    large: Shape
+    # Whatever else its null hypothesis allows.
+    more: tuple[Planned, ...] = ()
+
+    def planned(self) -> Iterator[Planned]:
+        for role, standard in _STANDARD_PLAN.items():
+            if given := getattr(self, role):
+                yield given if isinstance(given, Planned) else Planned(given, *standard)
+        yield from self.more
+
+
 class Shapes(NamedTuple):
-    """The shapes that serve where the plan's own do not: several outcomes, effects, weighting."""
+    """The shapes for several outcomes, effects and importance sampling."""
 
     usual: Shape
     unbalanced: Shape
@@ -60,11 +109,11 @@ class Design(ABC):
     greater: ClassVar[str] = "x rises with y"
     # How a test should respect z, where the design has one.
     use_of_z: ClassVar[str] = ""
-    plan: ClassVar[Sequence[Planned]]
+    plan: ClassVar[PlanShapes]
     shapes: ClassVar[Shapes]
     # How many times α the size may be. Above 1 only where no method is exact.
     allowance: ClassVar[float] = 1
-    own_effects: ClassVar[Sequence[tuple[str, list[Effect]]]] = ()
+    own_effects: ClassVar[Sequence[EffectKind]] = ()
     # Values in each group, just past where a count of relabellings overflows an integer or a float.
     large_sizes: ClassVar[tuple[int, ...]] = (35, 200)
 
@@ -77,10 +126,11 @@ class Design(ABC):
 
     def null_data(self, many: bool) -> list[tuple[NullData, int, float]]:
         """Each kind, with its m and its share. The plan is for one outcome."""
-        return [(Simulated(one.shape, one.law), one.m, one.share) for one in self.plan]
+        planned = self.plan.planned()
+        return [(Simulated(one.shape, one.distribution), one.m, one.share) for one in planned]
 
-    def effects(self) -> dict[str, list[Effect]]:
-        return COMMON | dict(self.own_effects)
+    def effect_kinds(self) -> list[EffectKind]:
+        return [effects.SHIFT, effects.SPREAD, effects.SHAPE, *self.own_effects]
 
     def planted(
         self, effect: Effect | None, large: bool, count: int, outcomes: int = 1
@@ -110,6 +160,7 @@ class Design(ABC):
         return self.separated(12)
 
     def typical(self) -> Data | Arguments:
+        """Ordinary data, which even a user's own null hypothesis can give."""
         return self.middling()
 
     @property
@@ -130,13 +181,15 @@ class Design(ABC):
         """The largest effect that there is: for the alternative, or with `reverse` against it."""
         return self._directed(range(2 * n, 4 * n, 2), range(n), reverse)
 
-    def tiny(self) -> dict[str, Data]:
-        return self._named([([4, 5, 6], [1, 2.5, 3.25]), ([3, 4], [1, 2.5])])
+    def tiny(self) -> dict[tuple[int, int], Data]:
+        """Separated groups, by their sizes."""
+        return self._by_sizes([([4, 5, 6], [1, 2.5, 3.25]), ([3, 4], [1, 2.5])])
 
-    def with_a_group_of_one(self) -> dict[str, Data]:
+    def with_a_group_of_one(self) -> dict[tuple[int, int], Data]:
         return {}
 
     def constant(self) -> Data:
+        """All-equal data, on which every relabelling ties with the observed one."""
         return self._directed([2] * 4, [2] * 4)
 
     def outlier(self, reverse: bool = False) -> Data:
@@ -144,6 +197,7 @@ class Design(ABC):
         return self._directed([2, 2, 2, 7], [2] * 4, reverse)
 
     def identical(self) -> Data:
+        """Two groups with the same values."""
         values = [1, 2, 4, 8, 16, 32]
         return self._directed(values, values)
 
@@ -165,8 +219,10 @@ class Design(ABC):
         groups = np.array(high, float), np.array(low, float)
         return self.arrange(*(groups[::-1] if (self.alternative == "less") != reverse else groups))
 
-    def _named(self, pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> dict[str, Data]:
-        return {f"separated {len(x)} v {len(y)}": self._directed(x, y) for x, y in pairs}
+    def _by_sizes(
+        self, pairs: Sequence[tuple[Sequence[float], Sequence[float]]]
+    ) -> dict[tuple[int, int], Data]:
+        return {(len(x), len(y)): self._directed(x, y) for x, y in pairs}
 
 
 def middling_groups(count: int) -> list[list[float]]:

@@ -6,11 +6,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import effects, laws
-from permref.auditing.data.units import Data, FixedShape, Floats, Units, group_numbers
-from permref.auditing.designs.design import Design, Planned, Shapes, Starter, middling_groups
-from permref.designs import total_permutations
+from permref.auditing.data import effects
+from permref.auditing.data.distributions import (
+    NORMAL,
+)
+from permref.auditing.data.effects import EffectKind
+from permref.auditing.data.units import Data, FixedShape, Units, group_numbers
+from permref.auditing.designs.design import (
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+    middling_groups,
+)
 from permref.inputs import InputError
+from permref.lattice import Floats
 from permref.permutation.reference_test import permutation_test
 
 _MOST_SIZES_NAMED = 4
@@ -29,7 +40,7 @@ class Groups(FixedShape):
     sizes: tuple[int, ...]
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         if len(self.sizes) > _MOST_SIZES_NAMED:
             return f"{self.size} in {len(self.sizes)} groups"
         return " v ".join(map(str, self.sizes))
@@ -38,14 +49,11 @@ class Groups(FixedShape):
     def group_sizes(self) -> tuple[int, ...]:
         return self.sizes
 
-    def total(self, symmetric: bool) -> int:
-        return total_permutations(self.sizes, symmetric)
-
     def fixed_units(self) -> Units:
         return Grouped(group_numbers(self.sizes))
 
 
-class KGroup(Design):
+class KGroupDesign(Design):
     name = "k-group"
     arguments: ClassVar = {"x": "the outcome", "y": "each value's group number, from 0"}
     starter = Starter(
@@ -53,23 +61,25 @@ class KGroup(Design):
         r="values <- x\nlabels <- y\nblocks <- 0 * y",
     )
     greater = "x rises with the group number"
-    plan = (
-        Planned(Groups((3, 3, 3)), laws.NORMAL, m=20, share=1.0),
-        Planned(Groups((6, 6, 6)), laws.NORMAL, m=99, share=1.5),
-        Planned(Groups((5, 5, 5)), laws.NORMAL, m=19, share=1.3),
-        Planned(Groups((3, 5, 10)), laws.SKEWED, m=99, share=1.0),
-        Planned(Groups((9, 4, 3, 3)), laws.SKEWED, m=100, share=1.0),
-        Planned(Groups((4, 4, 4, 4)), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Groups((7, 7, 7)), laws.NORMAL, m=999, share=0.2),
-        Planned(Groups((20, 20, 20)), laws.NORMAL, m=39, share=0.5),
-        Planned(Groups((2, 2, 2)), laws.NORMAL, m=999, share=0.3),
-        Planned(Groups((1, 2, 2)), laws.SKEWED, m=99, share=0.7),
-        Planned(Groups((4, 4, 4)), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Groups((3, 4, 6)), laws.RARE_ONES, m=99, share=0.7),
-        Planned(Groups((3, 3, 3)), laws.CONSTANT, m=99, share=0.04),
-        Planned(Groups((200, 200, 200)), laws.NORMAL, m=19, share=0.04),
-        Planned(Groups((150, 60, 90)), laws.NORMAL, m=39, share=0.1),
-        Planned(Groups((3,) * 12), laws.NORMAL, m=99, share=0.2),
+    plan = PlanShapes(
+        m_20=Groups((3, 3, 3)),
+        usual=Groups((6, 6, 6)),
+        m_19=Groups((5, 5, 5)),
+        skewed=Groups((3, 5, 10)),
+        skewed_m_100=Groups((9, 4, 3, 3)),
+        heavy_tailed=Groups((4, 4, 4, 4)),
+        m_999=Groups((7, 7, 7)),
+        medium=Groups((20, 20, 20)),
+        tiny=Groups((2, 2, 2)),
+        tiny_skewed=Groups((1, 2, 2)),
+        three_values=Groups((4, 4, 4)),
+        rare_ones=Groups((3, 4, 6)),
+        constant=Groups((3, 3, 3)),
+        large=Groups((200, 200, 200)),
+        more=(
+            Planned(Groups((150, 60, 90)), NORMAL, m=39, share=0.1),
+            Planned(Groups((3,) * 12), NORMAL, m=99, share=0.2),
+        ),
     )
     shapes = Shapes(
         usual=Groups((6, 6, 6)),
@@ -79,7 +89,7 @@ class KGroup(Design):
         regular=Groups((10, 10, 10)),
         hundreds=Groups((120, 80, 100)),
     )
-    own_effects = (("a middle group apart", [effects.bend]),)
+    own_effects = (EffectKind("a middle group apart", "a middle group apart", [effects.bend]),)
     enumerable_shape = Groups((2, 2, 3))
     large_sizes = (25, 200)
 

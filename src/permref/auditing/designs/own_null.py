@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from permref.auditing.data.null_data import NullData, Sample
+from permref.auditing.data.null_data import NullData, NullSample, stream
 from permref.auditing.data.outcomes import Outcomes
-from permref.auditing.data.units import Arguments, Data, Floats
+from permref.auditing.data.units import Arguments, Data
 from permref.auditing.designs.design import Design, NotApplicableError
-from permref.auditing.streams import stream
 from permref.inputs import InputError, brief
+from permref.lattice import Floats
 from permref.targets.standalone.python_worker import load
 
 NullSpec = str | os.PathLike[str] | Callable[[np.random.Generator], Any]
@@ -38,14 +38,18 @@ class OwnData(NullData):
     outcomes: Outcomes | None = None
 
     @property
+    def id(self) -> str:
+        return "your null data"
+
+    @property
     def label(self) -> str:
         return "your null data"
 
-    def draw(self, rng: np.random.Generator, count: int) -> Sample:
+    def draw(self, rng: np.random.Generator, count: int) -> NullSample:
         with _ONE_AT_A_TIME, redirect_stdout(sys.stderr):
             try:
                 function = self.source if callable(self.source) else _function(*self.source)
-                return Sample([_arguments(function(rng)) for _ in range(count)])
+                return NullSample([_arguments(function(rng)) for _ in range(count)])
             except (Exception, SystemExit) as error:
                 why = error if type(error) is InputError else f"{type(error).__name__}: {error}"
                 raise InputError(f"cannot draw data with {self.option}: {why}") from error
@@ -68,7 +72,7 @@ class DataFunction:
         return self.data.draw(stream(0, *self._purpose), count).data_sets
 
 
-class OwnNull(Design):
+class OwnNullDesign(Design):
     name = "own"
     simulates = False
 

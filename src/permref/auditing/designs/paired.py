@@ -5,11 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import laws
-from permref.auditing.data.units import Data, FixedShape, Floats, Units, averaging
-from permref.auditing.designs.design import Design, Planned, Shapes, Starter
+from permref.auditing.data.distributions import (
+    NORMAL,
+)
+from permref.auditing.data.effects import EffectKind
+from permref.auditing.data.units import Data, FixedShape, Units, averaging
+from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
 from permref.auditing.designs.two_sample import TwoSamples
-from permref.designs import total_permutations
+from permref.lattice import Floats
 from permref.permutation.reference_test import permutation_test
 
 
@@ -37,7 +40,7 @@ class Pairs(FixedShape):
     uneven: bool = False
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         correlation = 2 * self.shared / (1 + self.shared**2)
         pairs = f"{self.count} {'uneven ' * self.uneven}pairs"
         return f"{pairs} (r = {correlation:.1f})" if self.shared else pairs
@@ -49,9 +52,6 @@ class Pairs(FixedShape):
     @property
     def group_sizes(self) -> tuple[int, int]:
         return self.count, self.count
-
-    def total(self, symmetric: bool) -> int:
-        return total_permutations(self.count, symmetric, paired=True)
 
     def fixed_units(self) -> Units:
         return PairedSamples(self.count, self.shared, self.uneven)
@@ -65,7 +65,7 @@ def _correlation(noise: Floats, units: Units) -> Floats:
 _OPPOSED, _ALIKE = Pairs(20, shared=-0.5), Pairs(20, shared=0.5)
 
 
-class Paired(Design):
+class PairedDesign(Design):
     name = "paired"
     unit = "pairs"
     arguments: ClassVar = {
@@ -80,25 +80,27 @@ class Paired(Design):
         "blocks <- rep(seq_len(NROW(x)), 2)",
     )
     greater = "x tends to exceed y"
-    plan = (
-        Planned(Pairs(8), laws.NORMAL, m=20, share=1.0),
-        Planned(Pairs(16), laws.NORMAL, m=99, share=1.5),
-        Planned(Pairs(14), laws.NORMAL, m=19, share=1.3),
-        Planned(Pairs(15), laws.SKEWED, m=99, share=1.0),
-        Planned(Pairs(18), laws.SKEWED, m=100, share=1.0),
-        Planned(Pairs(20), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Pairs(22), laws.NORMAL, m=999, share=0.2),
-        Planned(Pairs(40), laws.NORMAL, m=39, share=0.5),
-        Planned(Pairs(4), laws.NORMAL, m=999, share=0.3),
-        Planned(Pairs(5), laws.SKEWED, m=99, share=0.7),
-        Planned(Pairs(10), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Pairs(12), laws.RARE_ONES, m=99, share=0.7),
-        Planned(Pairs(6), laws.CONSTANT, m=99, share=0.04),
-        Planned(Pairs(72), laws.NORMAL, m=19, share=0.04),
-        Planned(_OPPOSED, laws.NORMAL, m=99, share=0.4),
-        Planned(_ALIKE, laws.NORMAL, m=99, share=0.2),
-        Planned(Pairs(17, uneven=True), laws.NORMAL, m=99, share=0.15),
-        Planned(Pairs(600), laws.NORMAL, m=39, share=0.1),
+    plan = PlanShapes(
+        m_20=Pairs(8),
+        usual=Pairs(16),
+        m_19=Pairs(14),
+        skewed=Pairs(15),
+        skewed_m_100=Pairs(18),
+        heavy_tailed=Pairs(20),
+        m_999=Pairs(22),
+        medium=Pairs(40),
+        tiny=Pairs(4),
+        tiny_skewed=Pairs(5),
+        three_values=Pairs(10),
+        rare_ones=Pairs(12),
+        constant=Pairs(6),
+        large=Pairs(72),
+        more=(
+            Planned(_OPPOSED, NORMAL, m=99, share=0.4),
+            Planned(_ALIKE, NORMAL, m=99, share=0.2),
+            Planned(Pairs(17, uneven=True), NORMAL, m=99, share=0.15),
+            Planned(Pairs(600), NORMAL, m=39, share=0.1),
+        ),
     )
     shapes = Shapes(
         usual=Pairs(16),
@@ -109,7 +111,9 @@ class Paired(Design):
         hundreds=Pairs(300),
         dependent=(_OPPOSED, _ALIKE),
     )
-    own_effects = (("correlation within pairs", [_correlation]),)
+    own_effects = (
+        EffectKind("correlation within pairs", "correlation within pairs", [_correlation]),
+    )
     wrong_side_shape = Pairs(9)
     enumerable_shape = Pairs(6)
     large_sizes = (33, 72)

@@ -5,18 +5,21 @@ from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import effects, laws
+from permref.auditing.data import effects
+from permref.auditing.data.distributions import (
+    NORMAL,
+)
+from permref.auditing.data.effects import EffectKind
 from permref.auditing.data.units import (
     Arguments,
     Data,
-    Floats,
     Shape,
     Units,
     group_numbers,
     high_then_low,
 )
-from permref.auditing.designs.design import Design, Planned, Shapes, Starter
-from permref.designs import total_permutations
+from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.lattice import Floats
 
 # From one stratum to the next, in standard deviations of the noise.
 _RISE = 3
@@ -44,7 +47,7 @@ class Strata(Shape):
     sorted_rows: bool = True
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         if len(self.counts) > 3:
             return f"{sum(self.group_sizes)} in {len(self.counts)} strata"
         return ", ".join(f"{zeros} v {ones}" for zeros, ones in self.counts)
@@ -52,9 +55,6 @@ class Strata(Shape):
     @property
     def group_sizes(self) -> list[int]:
         return list(map(sum, self.counts))
-
-    def total(self, symmetric: bool) -> int:
-        return total_permutations(self.counts, symmetric)
 
     def units(self, rng: np.random.Generator) -> Units:
         strata = group_numbers(self.group_sizes)
@@ -74,7 +74,7 @@ _LOPSIDED = Strata(((12, 2), (3, 3)), spreads=(1, 3), sorted_rows=False)
 _FEW_AND_LARGE = Strata(((130, 70), (60, 90)), spreads=(1, 2))
 
 
-class Stratified(Design):
+class StratifiedDesign(Design):
     name = "stratified"
     arguments: ClassVar = {
         "x": "the outcome",
@@ -85,23 +85,25 @@ class Stratified(Design):
         python="values, labels, blocks = x, y, z", r="values <- x\nlabels <- y\nblocks <- z"
     )
     use_of_z = "Permute only within each stratum."
-    plan = (
-        Planned(Strata(((4, 2), (2, 4)), (1, 2)), laws.NORMAL, m=20, share=1.0),
-        Planned(_CONFOUNDED, laws.NORMAL, m=99, share=1.5),
-        Planned(Strata(((2, 6), (4, 4), (6, 2)), (4, 2, 1), False), laws.NORMAL, m=19, share=1.3),
-        Planned(_LOPSIDED, laws.SKEWED, m=99, share=1.0),
-        Planned(Strata(((3, 1), (2, 2), (1, 3)) * 3, (1, 2)), laws.SKEWED, m=100, share=1.0),
-        Planned(Strata(((8, 3), (2, 7)), (3, 1), False), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Strata(((6, 6), (6, 6)), (1, 3)), laws.NORMAL, m=999, share=0.2),
-        Planned(Strata(((15, 5), (10, 10), (5, 15)), (1, 2, 4)), laws.NORMAL, m=39, share=0.5),
-        Planned(Strata(((2, 2), (2, 2)), (1, 2)), laws.NORMAL, m=999, share=0.3),
-        Planned(Strata(((3, 1), (1, 2)), (2, 1)), laws.SKEWED, m=99, share=0.7),
-        Planned(Strata(((4, 3), (3, 4))), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Strata(((6, 2), (3, 5)), (1,), False), laws.RARE_ONES, m=99, share=0.7),
-        Planned(Strata(((2, 2), (2, 2))), laws.CONSTANT, m=99, share=0.04),
-        Planned(Strata(((12, 8), (8, 12)) * 10, (1, 2)), laws.NORMAL, m=19, share=0.04),
-        Planned(_FEW_AND_LARGE, laws.NORMAL, m=39, share=0.1),
-        Planned(Strata(((1, 1),) * 16, (1, 2, 4), False), laws.NORMAL, m=99, share=0.2),
+    plan = PlanShapes(
+        m_20=Strata(((4, 2), (2, 4)), (1, 2)),
+        usual=_CONFOUNDED,
+        m_19=Strata(((2, 6), (4, 4), (6, 2)), (4, 2, 1), False),
+        skewed=_LOPSIDED,
+        skewed_m_100=Strata(((3, 1), (2, 2), (1, 3)) * 3, (1, 2)),
+        heavy_tailed=Strata(((8, 3), (2, 7)), (3, 1), False),
+        m_999=Strata(((6, 6), (6, 6)), (1, 3)),
+        medium=Strata(((15, 5), (10, 10), (5, 15)), (1, 2, 4)),
+        tiny=Strata(((2, 2), (2, 2)), (1, 2)),
+        tiny_skewed=Strata(((3, 1), (1, 2)), (2, 1)),
+        three_values=Strata(((4, 3), (3, 4))),
+        rare_ones=Strata(((6, 2), (3, 5)), (1,), False),
+        constant=Strata(((2, 2), (2, 2))),
+        large=Strata(((12, 8), (8, 12)) * 10, (1, 2)),
+        more=(
+            Planned(_FEW_AND_LARGE, NORMAL, m=39, share=0.1),
+            Planned(Strata(((1, 1),) * 16, (1, 2, 4), False), NORMAL, m=99, share=0.2),
+        ),
     )
     shapes = Shapes(
         usual=_CONFOUNDED,
@@ -111,7 +113,13 @@ class Stratified(Design):
         regular=Strata(((5, 5), (5, 5), (5, 5))),
         hundreds=_FEW_AND_LARGE,
     )
-    own_effects = (("opposite shifts in different strata", [_opposite_shifts]),)
+    own_effects = (
+        EffectKind(
+            "opposite shifts in different strata",
+            "opposite shifts in different strata",
+            [_opposite_shifts],
+        ),
+    )
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         strata = np.r_[np.arange(len(high)), np.arange(len(low))] % 2.0

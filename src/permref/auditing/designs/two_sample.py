@@ -5,10 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from permref.auditing.data import laws
-from permref.auditing.data.units import Arguments, Data, FixedShape, Floats, Units
-from permref.auditing.designs.design import Design, Planned, Shapes, Starter
-from permref.designs import total_permutations
+from permref.auditing.data.distributions import (
+    NORMAL,
+    THREE_VALUES,
+)
+from permref.auditing.data.units import Arguments, Data, FixedShape, Units
+from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.lattice import Floats
 from permref.permutation.reference_test import permutation_test
 
 
@@ -27,21 +30,18 @@ class Samples(FixedShape):
     in_y: int
 
     @property
-    def label(self) -> str:
+    def id(self) -> str:
         return f"{self.in_x} v {self.in_y}"
 
     @property
     def group_sizes(self) -> tuple[int, int]:
         return self.in_x, self.in_y
 
-    def total(self, symmetric: bool) -> int:
-        return total_permutations(self.group_sizes, symmetric)
-
     def fixed_units(self) -> Units:
         return TwoSamples(self.in_x, self.in_y)
 
 
-class TwoSample(Design):
+class TwoSampleDesign(Design):
     name = "two-sample"
     arguments: ClassVar = {"x": "the first sample", "y": "the second sample"}
     starter = Starter(
@@ -52,23 +52,25 @@ class TwoSample(Design):
         "blocks <- 0 * labels",
     )
     greater = "x tends to exceed y"
-    plan = (
-        Planned(Samples(5, 5), laws.NORMAL, m=20, share=1.0),
-        Planned(Samples(10, 10), laws.NORMAL, m=99, share=1.5),
-        Planned(Samples(8, 8), laws.NORMAL, m=19, share=1.3),
-        Planned(Samples(4, 16), laws.SKEWED, m=99, share=1.0),
-        Planned(Samples(14, 4), laws.SKEWED, m=100, share=1.0),
-        Planned(Samples(12, 9), laws.HEAVY_TAILED, m=199, share=0.7),
-        Planned(Samples(12, 12), laws.NORMAL, m=999, share=0.2),
-        Planned(Samples(40, 40), laws.NORMAL, m=39, share=0.5),
-        Planned(Samples(3, 3), laws.NORMAL, m=999, share=0.3),
-        Planned(Samples(2, 5), laws.SKEWED, m=99, share=0.7),
-        Planned(Samples(6, 6), laws.THREE_VALUES, m=99, share=1.0),
-        Planned(Samples(4, 9), laws.RARE_ONES, m=99, share=0.7),
-        Planned(Samples(4, 4), laws.CONSTANT, m=99, share=0.04),
-        Planned(Samples(600, 600), laws.NORMAL, m=19, share=0.04),
-        Planned(Samples(260, 90), laws.NORMAL, m=39, share=0.15),
-        Planned(Samples(150, 150), laws.THREE_VALUES, m=39, share=0.1),
+    plan = PlanShapes(
+        m_20=Samples(5, 5),
+        usual=Samples(10, 10),
+        m_19=Samples(8, 8),
+        skewed=Samples(4, 16),
+        skewed_m_100=Samples(14, 4),
+        heavy_tailed=Samples(12, 9),
+        m_999=Samples(12, 12),
+        medium=Samples(40, 40),
+        tiny=Samples(3, 3),
+        tiny_skewed=Samples(2, 5),
+        three_values=Samples(6, 6),
+        rare_ones=Samples(4, 9),
+        constant=Samples(4, 4),
+        large=Samples(600, 600),
+        more=(
+            Planned(Samples(260, 90), NORMAL, m=39, share=0.15),
+            Planned(Samples(150, 150), THREE_VALUES, m=39, share=0.1),
+        ),
     )
     shapes = Shapes(
         usual=Samples(10, 10),
@@ -89,5 +91,5 @@ class TwoSample(Design):
         x, y = data.units.arguments(data.outcome).values()
         return permutation_test(x, y, statistic=statistic, alternative=alternative).pvalue
 
-    def with_a_group_of_one(self) -> dict[str, Data]:
-        return self._named([([9], [1, 2, 3, 5]), ([2], [1])])
+    def with_a_group_of_one(self) -> dict[tuple[int, int], Data]:
+        return self._by_sizes([([9], [1, 2, 3, 5]), ([2], [1])])

@@ -1,69 +1,62 @@
 """Probes: questions whose right answer is known without knowing the statistic.
 
-A probe yields clues, and symptoms that it has proved. It asks the design for its data, and is left
-out if the design has none.
+A probe's name says what it asserts, and it yields an `Observation` where that fails. It gets its
+data from the design, and is left out if the design has none.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TypeVarTuple
 
-from permref.auditing.clues import Clue, Symptom
 from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.probes import (
-    adjustment,
-    conservative,
-    constant,
-    counting,
-    direction,
-    doubling,
-    fitted_tail,
-    flat_outcome,
+    draws,
+    edge_cases,
+    enumeration,
     formula,
     invariance,
-    law,
-    not_finite,
-    refusals,
+    outcomes,
+    power,
     response,
-    rounding,
     seeds,
-    structure,
     ties,
-    underflow,
 )
+from permref.auditing.probes.observation import Observation
 
 # The most telling come first, in case time runs out. A symptom goes to the first that explains it.
 BEFORE_SIMULATION = (
-    response.probe,
-    refusals.probe,
-    direction.probe,
-    underflow.probe,
-    flat_outcome.probe,
-    ties.probe,
-    seeds.probe,
-    invariance.probe,
-    not_finite.probe,
+    response.responds_to_an_effect,
+    edge_cases.answers_degenerate_data,
+    power.finds_separated_groups,
+    edge_cases.does_not_underflow,
+    outcomes.flat_outcome_leaves_the_others_alone,
+    ties.counts_ties_in_full,
+    seeds.obeys_its_seed,
+    invariance.ignores_the_units,
+    edge_cases.nonfinite_data_are_not_significant,
 )
+# These are given the `SimulationResults` too.
 AFTER_SIMULATION = (
-    constant.probe,
-    structure.probe,
-    adjustment.probe,
-    rounding.probe,
-    formula.probe,
-    doubling.probe,
-    fitted_tail.probe,
-    conservative.probe,
-    counting.probe,
-    law.probe,
+    power.varies_with_the_data,
+    invariance.uses_z,
+    outcomes.adjusts_for_the_others,
+    formula.keeps_every_digit,
+    formula.counts_the_observed_data,
+    formula.doubles_and_caps_the_smaller_tail,
+    formula.counts_and_fits_no_curve,
+    power.rejects_as_often_as_predicted,
+    enumeration.enumeration_holds_its_level,
+    draws.draws_uniformly,
 )
 
-Probe = Callable[..., Iterable[Clue | Symptom]]
+Given = TypeVarTuple("Given")
 
 
-def run_probes(probes: Sequence[Probe], *given: Any) -> tuple[list[Clue], list[Symptom]]:
-    found: list[Clue | Symptom] = []
+def run_probes(
+    probes: Sequence[Callable[[*Given], Iterable[Observation]]], *given: *Given
+) -> list[Observation]:
+    found: list[Observation] = []
     for probe in probes:
         with suppress(NotApplicableError):
             found.extend(probe(*given))
-    clues = [one for one in found if isinstance(one, Clue)]
-    return clues, [one for one in found if isinstance(one, Symptom)]
+    return found

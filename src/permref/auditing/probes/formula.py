@@ -1,61 +1,170 @@
-"""The formula behind the grid of null p-values, and what it explains."""
+"""What the grid of the null p-values shows of how they were made."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from permref.auditing.clues import Cause, Clue
-from permref.auditing.formula import Formula
-from permref.auditing.prober import Prober
-from permref.auditing.probes import common
-from permref.auditing.results import Results
-from permref.auditing.shortening import shortened
-from permref.auditing.tally import merged
+from permref import lattice
+from permref.auditing.error_rates import level_index
+from permref.auditing.probes import questions
+from permref.auditing.probes.observation import Observation, SimulationResults
+from permref.auditing.probes.prober import LARGE_M, Prober
+from permref.auditing.scenarios import Scenario
+from permref.auditing.simulation.tally import Tally, merged
+from permref.formulas import ESTIMATE
+from permref.precision import fewest_decimals
 from permref.report.codes import AuditCode
 
+# The smaller tail averages 1/4, and passes 1/2 only by chance and by ties.
+_MEAN_OF_SMALLER_TAIL, _SELDOM_ABOVE, _NEARLY_ALL = (0.2, 0.31), 0.7, 0.99
+# Rounding to more decimals than this does no harm at any m that is asked for.
+_MOST_DECIMALS = 6
+_SEEDS = 80
+# Fewer than 1 run in 400 of a test with only 10^d draws shows so small a share of its variance.
+_FINER_VARIANCE = 0.6
+# A tie broken at random gives so small a share of 1/(m+1), with all three seeds, once in 10^9.
+_FAR_BELOW = 1e-3
+# A count over any likely number of draws is a simpler fraction than this.
+_LARGEST_DENOMINATOR = 10**5
 
-def probe(prober: Prober, results: Results) -> Iterator[Clue]:
+
+def counts_the_observed_data(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    """The formula should be (b+1)/(m+1), or equation (1)."""
     if (formula := results.formula) is None:
         return
     ran = [tally for _, tally in results.simulation.everything()]
     examples = merged([prober.tally(), *ran]).examples
-    message = (
-        f"The p-values are {formula.text}, with m = {formula.draws} when {formula.asked_m} "
-        "permutations are asked for."
-    )
     too_high = [tally.examples["above_one"] for tally in ran if "above_one" in tally.examples]
-    if formula.rule == "estimate":
-        code = prober.reproduce([shortened(prober, examples["zero"])[0]])
-        cause = Cause("its p-values are b/m", lambda symptom: symptom.is_too_small)
-        yield Clue(AuditCode.USES_ESTIMATE.found("error", message, reproducer=code), cause)
+    if formula.rule == ESTIMATE:
+        yield Observation(
+            AuditCode.USES_ESTIMATE,
+            "error",
+            {"formula": formula},
+            examples=[prober.shrunk(examples["zero"])[0]],
+            explains=Observation.is_too_small,
+        )
     elif formula.step > 1:
-        code = prober.reproduce([shortened(prober, results.simulation.pooled().least)[0]])
-        yield _steps(formula, message, code, prober.design.alternative)
+        may_be_doubled = formula.step == 2 and prober.design.alternative == "two-sided"
+        yield Observation(
+            AuditCode.COUNT_IN_STEPS,
+            "warning",
+            {"formula": formula, "may_be_doubled": may_be_doubled},
+            examples=[prober.shrunk(results.simulation.pooled().least)[0]],
+            explains=Observation.is_inflation,
+        )
     elif (
         too_high
         and all(np.isclose(a.value, 1 + 1 / q["m"]) for q, a in too_high)
         and not formula.doubled
     ):
-        code = prober.reproduce([shortened(prober, examples["above_one"])[0]])
-        message = "The p-values are multiples of 1/m, from 1/m to (m+1)/m."
-        cause = Cause("its p-values are (b+1)/m", common.is_above_one)
-        yield Clue(AuditCode.USES_B_PLUS_1_OVER_M.found("error", message, reproducer=code), cause)
+        yield Observation(
+            AuditCode.USES_B_PLUS_1_OVER_M,
+            "error",
+            {},
+            examples=[prober.shrunk(examples["above_one"])[0]],
+            explains=Observation.is_above_one,
+        )
     else:
-        yield Clue(AuditCode.FORMULA.found("note", message))
+        yield Observation(AuditCode.FORMULA, "note", {"formula": formula})
 
 
-def _steps(formula: Formula, message: str, code: str, alternative: str) -> Clue:
-    finding = AuditCode.COUNT_IN_STEPS.found(
-        "warning", f"{message} The count moves in steps of {formula.step}", None, code
+def doubles_and_caps_the_smaller_tail(
+    prober: Prober, results: SimulationResults
+) -> Iterator[Observation]:
+    formula, pooled = results.formula, results.simulation.pooled()
+    if formula is None or formula.step > 1 or prober.design.alternative != "two-sided":
+        return
+    if formula.doubled:
+        if "above_one" in (examples := prober.tally().examples | pooled.examples):
+            question, answer = examples["above_one"]
+            yield Observation(
+                AuditCode.DOUBLED_WITHOUT_CAP,
+                "warning",
+                {"formula": formula, "p": answer.value},
+                examples=[question],
+                explains=Observation.is_above_one,
+                only_as_cause=True,
+            )
+        return
+    low, high = _MEAN_OF_SMALLER_TAIL
+    mostly_low = pooled.rejections[level_index(_SELDOM_ABOVE)] >= _NEARLY_ALL * pooled.answered
+    if low < pooled.mean < high and mostly_low and abs(formula.draws - formula.asked_m) <= 1:
+        yield Observation(
+            AuditCode.TAIL_NOT_DOUBLED,
+            "warning",
+            {"mean": pooled.mean},
+            examples=[prober.shrunk(pooled.least)[0]],
+            evidence={"mean_p": pooled.mean},
+            explains=Observation.is_inflation,
+            only_as_cause=True,
+        )
+
+
+def counts_and_fits_no_curve(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    values = [p for p in results.simulation.pooled().values if 0 < p < 1]
+    counted = sum(lattice.simplest_denominator(p, 1e-14) < _LARGEST_DENOMINATOR for p in values)
+    if results.formula or 2 * counted >= len(values):
+        return
+    strong, seeds = (
+        questions.separated(prober, prober.design.large_sizes[0]),
+        questions.ten_seeds(prober),
     )
-    if formula.step == 2 and alternative == "two-sided":
-        why = "it was doubled before adding 1, or two workers make the same draws."
-        fix = "Double (b+1)/(m+1) rather than b, or give each worker its own random stream."
-    else:
-        why, fix = f"{formula.step} workers would give that, if all made the same draws.", None
-    finding = replace(
-        finding, message=f"{finding.message}: {why}", fix=fix or AuditCode.COUNT_IN_STEPS.fix
+    m = strong.questions[0]["m"]
+    if strong.all(lambda p: p < _FAR_BELOW / (m + 1)) and len(set(seeds.values)) > 1:
+        yield Observation(
+            AuditCode.FITTED_TAIL,
+            "note",
+            {"m": m, "p": strong.values[0]},
+            shown=[strong],
+            explains=Observation.is_too_small,
+        )
+
+
+def keeps_every_digit(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    """P-values may be computed well, and then rounded to a few decimals."""
+    if not results.any_symptom(Observation.is_too_small):
+        return
+    ran = [pair for pair in results.simulation.everything() if pair[1].values]
+    values = np.array([p for _, tally in ran for p in tally.values])
+    if (decimals := fewest_decimals(values, _MOST_DECIMALS)) is None:
+        return
+    steps = 10**decimals
+    if not (
+        any(_hides_coarser_grid(*pair, steps) for pair in ran) or _hides_finer_grid(prober, steps)
+    ):
+        return
+
+    def explains(symptom: Observation) -> bool:
+        if not symptom.is_inflation():
+            return symptom.is_too_small() and all(one.m >= steps for one in symptom.where)
+        return bool(symptom.evidence["interval"][0] <= symptom.evidence["alpha"] + 1 / steps)
+
+    m = min(4 * steps, 10**4)
+    yield Observation(
+        AuditCode.ROUNDED_OUTPUT,
+        "warning",
+        {"decimals": decimals},
+        shown=[prober.ask("separated, with many draws", prober.design.strong(), [0], m)],
+        explains=explains,
+        only_as_cause=True,
     )
-    words = f"its count moves in steps of {formula.step}"
-    return Clue(finding, Cause(words, lambda symptom: symptom.is_inflation))
+
+
+def _hides_coarser_grid(scenario: Scenario, tally: Tally, steps: int) -> bool:
+    """Whether p keeps to the multiples of 1/(m+1), but never quite hits them."""
+    scaled = np.array(tally.values) * (scenario.m + 1)
+    gaps = np.abs(scaled - np.rint(scaled)) / (scenario.m + 1)
+    return bool(3 * scenario.m < steps and len(scaled) >= 10 and 1e-7 < gaps.max() < 1 / steps)
+
+
+def _hides_finer_grid(prober: Prober, steps: int) -> bool:
+    """Whether p varies less with the seed than a count out of `steps` draws would."""
+    if prober.m(20 * steps) < 2 * steps or steps > LARGE_M + 1:
+        return False
+    replies = prober.ask(
+        "many seeds, many draws", prober.design.typical(), range(_SEEDS), 10 * steps
+    )
+    counted = replies.mean * (1 - replies.mean) / steps
+    return bool(replies.values) and bool(
+        0 < np.var(replies.values, ddof=1) < _FINER_VARIANCE * counted
+    )

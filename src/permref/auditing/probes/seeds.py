@@ -1,25 +1,19 @@
 """The same data with one seed, and with several."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from permref import lattice
-from permref.auditing.clues import Allowance, Clue
-from permref.auditing.formula import denominators
-from permref.auditing.levels import LEVELS, Floats
-from permref.auditing.prober import Prober, Replies
-from permref.auditing.probes import common
-from permref.auditing.scenarios import USUAL_M, Scenario, plan
-from permref.auditing.weighting.weighted_test import FOCUSES
+from permref.auditing.probes import questions
+from permref.auditing.probes.observation import Observation
+from permref.auditing.probes.prober import Prober, Replies
+from permref.auditing.scenarios import USUAL_M, plan
+from permref.auditing.simulation.allowances import FixedDraws
+from permref.auditing.simulation.formula import denominators
+from permref.auditing.simulation.importance_sampling import FOCUSES
 from permref.report.codes import AuditCode
 
-# In standard errors of a share of the draws. With few relabellings a size moves by about one of
-# them, and otherwise by a fraction of one.
-_ERRORS_WITH_TIES, _ERRORS_WITHOUT_TIES = 4.5, 1.25
-# On the normal data of a weighted test it moves by less than a tenth of one.
-_ERRORS_WHEN_WEIGHTED = 0.4
 # Enough p-values to show their grid, even if they are rounded.
 _NULL_SETS = 16
 # A finer grid is that of an enumeration, or of no count at all.
@@ -28,26 +22,27 @@ _MOST_DRAWS = 10**6 + 1
 _NEARLY_A_COUNT = 1e-6
 
 
-def probe(prober: Prober) -> Iterator[Clue]:
-    same, different = common.one_seed(prober), common.ten_seeds(prober)
+def obeys_its_seed(prober: Prober) -> Iterator[Observation]:
+    same, different = questions.one_seed(prober), questions.ten_seeds(prober)
     if len(set(same.values)) > 1:
-        message = "One seed gave different p-values, so this audit will not repeat exactly."
-        yield Clue(prober.found(AuditCode.NOT_REPEATABLE, "note", message, same))
+        yield Observation(AuditCode.NOT_REPEATABLE, "note", {}, shown=[same])
     elif len(set(different.values)) == 1 and _ignores_its_seed(prober):
-        message = f"Ten seeds all gave p = {different.values[0]:.3g} for one data set."
-        if allowance := _allowance(prober):
-            message += " Each scenario is allowed the sampling error of one fixed set of draws."
-        yield Clue(
-            prober.found(AuditCode.SEED_IGNORED, "note", message, different), allowance=allowance
+        allowance = _allowance(prober)
+        yield Observation(
+            AuditCode.SEED_IGNORED,
+            "note",
+            {"p": different.values[0], "allowed_for": allowance is not None},
+            shown=[different],
+            allowance=allowance,
         )
     elif len(set(same.values)) == 1 and len(set(different.values)) > len(different.values) / 2:
         prober.note_that_it_repeats()
 
 
 def _null_sets(prober: Prober, m: int, first_seed: int = 0) -> Replies:
-    name = f"{_NULL_SETS} null sets from seed {first_seed}, m = {prober.m(m)}"
+    question_id = f"{_NULL_SETS} null sets from seed {first_seed}, m = {prober.m(m)}"
     seeds = range(first_seed, first_seed + _NULL_SETS)
-    return prober.ask(name, prober.design.null_sets(_NULL_SETS), seeds, m)
+    return prober.ask(question_id, prober.design.null_sets(_NULL_SETS), seeds, m)
 
 
 def _ignores_its_seed(prober: Prober) -> bool:
@@ -56,7 +51,7 @@ def _ignores_its_seed(prober: Prober) -> bool:
     return first == second and len(set(first)) > 1
 
 
-def _allowance(prober: Prober) -> Allowance | None:
+def _allowance(prober: Prober) -> FixedDraws | None:
     """For the draws that it makes at each m, which need not be as many as were asked for."""
     if not _draws(_null_sets(prober, USUAL_M).answered, prober.m()):
         return None
@@ -64,11 +59,7 @@ def _allowance(prober: Prober) -> Allowance | None:
         {prober.m(one.m) for one in plan(prober.setup)} | {prober.m(f.m) for f in FOCUSES}
     )
     draws = {m: count for m in asked if (count := _draws(_null_sets(prober, m).answered, m))}
-    words = (
-        "It fixes its own seed, so a single kind of data may pass alpha by the sampling error of "
-        "those draws."
-    )
-    return Allowance(partial(_error_of_fixed_draws, draws), words) if draws else None
+    return FixedDraws(draws) if draws else None
 
 
 def _draws(p_values: Sequence[float], m: int) -> int | None:
@@ -82,14 +73,3 @@ def _draws(p_values: Sequence[float], m: int) -> int | None:
     longest = max(lattice.simplest_denominator(p, 1e-15) for p in values.tolist())
     draws = min(grids, default=longest)
     return draws if draws <= _MOST_DRAWS else None
-
-
-def _error_of_fixed_draws(
-    draws: Mapping[int, int], scenario: Scenario, seen: Sequence[float] | None
-) -> Floats | float:
-    """The same draws serve every data set, so their luck does not average out."""
-    if scenario.m not in draws:
-        return 0
-    errors = _ERRORS_WITH_TIES if scenario.data.has_ties else _ERRORS_WITHOUT_TIES
-    errors = _ERRORS_WHEN_WEIGHTED if seen is None else errors
-    return errors * np.sqrt(LEVELS * (1 - LEVELS) / draws[scenario.m])

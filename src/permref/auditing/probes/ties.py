@@ -1,62 +1,78 @@
 """Data on which most relabellings, or all, tie with the observed one."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from permref.auditing.clues import Cause, Clue, Symptom
+import numpy as np
+
 from permref.auditing.data.units import Data
 from permref.auditing.designs.design import NotApplicableError
-from permref.auditing.prober import LARGE_M, Prober, Replies
-from permref.auditing.probes import common, mid_p
+from permref.auditing.probes import questions
+from permref.auditing.probes.observation import Observation
+from permref.auditing.probes.prober import LARGE_M, Prober, Replies
+from permref.auditing.simulation.allowances import (
+    HalvedTies,
+    TiesShown,
+    on_steps,
+)
 from permref.report.codes import AuditCode
 
 # The highest level at which people call a result significant.
 _SMALL = 0.1
 # With the ties broken, the outlier's data are the most extreme of 8 relabellings, or of more.
 _NUDGE, _NUDGED_MID_P = 1 / 64, 0.17
+# A p-value of 1/2 lies between these with any seed, and its mean within this of 1/2 at any m.
+_NEAR_HALF, _WIDEST_SLACK = (0.25, 0.75), 0.1
+# Of these answers a rank statistic shows a tie in a third or more, and a mean in none.
+_NULL_SETS, _M, _STRAY_TIES = 48, 399, 2
 
 
-def probe(prober: Prober) -> Iterator[Clue]:
+def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
     # A test that finds ordinary data extreme too has another fault than its ties.
-    if common.is_least(prober, ordinary := common.ten_seeds(prober)):
+    if questions.is_least(prober, ordinary := questions.ten_seeds(prober)):
         return
-    constant, outlier = common.constant(prober), None
+    constant, outlier = questions.constant(prober), None
     with suppress(NotApplicableError):
-        outlier = common.outlier(prober)
-    if outlier and common.is_least(prober, outlier):
-        message = (
-            f"With one value unlike the rest it gives p = {outlier.values[0]:.3g}, though half "
-            "the relabellings or more tie with the observed one."
+        outlier = questions.outlier(prober)
+    if outlier and questions.is_least(prober, outlier):
+        yield Observation(
+            AuditCode.TIES_NOT_COUNTED,
+            "warning",
+            {"p": outlier.values[0]},
+            shown=[outlier],
+            explains=lambda one: one.is_too_small() and one.needs_ties,
         )
-        cause = Cause("ties are not counted", lambda one: one.is_too_small and one.needs_ties)
-        yield Clue(prober.found(AuditCode.TIES_NOT_COUNTED, "warning", message, outlier), cause)
-    elif common.is_least(prober, constant) or (
+    elif questions.is_least(prober, constant) or (
         constant.all(lambda p: p <= _SMALL) and not ordinary.all(lambda p: p <= _SMALL)
     ):
-        message = f"All-equal data give p = {constant.values[0]:.3g}; the right value is 1."
-        cause = Cause("degenerate data count as significant", _needs_equal_values)
-        yield Clue(
-            prober.found(AuditCode.DEGENERATE_SIGNIFICANT, "warning", message, constant), cause
+        yield Observation(
+            AuditCode.DEGENERATE_SIGNIFICANT,
+            "warning",
+            {"p": constant.values[0]},
+            shown=[constant],
+            explains=lambda one: one.is_too_small() and one.only_all_equal,
         )
     elif outlier:
         yield from _halved(prober, constant)
 
 
-def _halved(prober: Prober, constant: Replies) -> Iterator[Clue]:
+def _halved(prober: Prober, constant: Replies) -> Iterator[Observation]:
     """A doubled mid-p value is 1 on all-equal data, and shows itself on an outlier."""
     shown, two_sided = constant, prober.design.alternative == "two-sided"
     if two_sided and not constant.all(_could_be_half):
-        shown = common.outlier(prober)
-        mirrored = _is_half(shown) and _is_half(common.outlier(prober, reverse=True))
+        shown = questions.outlier(prober)
+        mirrored = _is_half(shown) and _is_half(questions.outlier(prober, reverse=True))
         if not (mirrored and _rests_on_ties(prober)):
             return
     if _is_half(shown):
-        message = (
-            f"Where ties should make p = 1 it gives {shown.values[0]:.3g}, so ties count "
-            "half. With small groups or discrete data the true size can reach twice alpha."
+        yield Observation(
+            AuditCode.MID_P,
+            "warning",
+            {"p": shown.values[0]},
+            shown=[shown],
+            allowance=_allowance(prober, doubled=shown is not constant),
         )
-        allowance = mid_p.allowance(prober, doubled=shown is not constant)
-        yield Clue(prober.found(AuditCode.MID_P, "warning", message, shown), allowance=allowance)
 
 
 def _rests_on_ties(prober: Prober) -> bool:
@@ -73,13 +89,32 @@ def _rests_on_ties(prober: Prober) -> bool:
 
 def _is_half(replies: Replies) -> bool:
     """Within the noise and the bias of m draws, even if every seed makes the same ones."""
-    slack = min(0.1, 0.02 + 1 / replies.questions[0]["m"] ** 0.5)
+    slack = min(_WIDEST_SLACK, 0.02 + 1 / replies.questions[0]["m"] ** 0.5)
     return replies.all(_could_be_half) and bool(abs(replies.mean - 0.5) < slack)
 
 
 def _could_be_half(p: float) -> bool:
-    return 0.25 < p < 0.75
+    return _NEAR_HALF[0] < p < _NEAR_HALF[1]
 
 
-def _needs_equal_values(symptom: Symptom) -> bool:
-    return symptom.is_too_small and symptom.only_all_equal
+def _allowance(prober: Prober, doubled: bool) -> HalvedTies:
+    ties = _ties_shown(prober, doubled)
+    least = min(questions.separated(prober).values, default=0)
+    in_full = not (doubled or prober.setup.error_rate.adjusts) and math.isclose(
+        least, 1 / (prober.m() + 1)
+    )
+    return HalvedTies(ties, 1 + doubled, in_full)
+
+
+def _ties_shown(prober: Prober, doubled: bool) -> TiesShown:
+    sets = prober.design.null_sets(_NULL_SETS)
+    answers = prober.ask(f"{_NULL_SETS} null sets, for ties", sets, range(_NULL_SETS), _M).answered
+    values, m = np.array([p for p in answers if p < 1]), prober.m(_M)
+    for steps in np.array([m + 1, m]) / (1 + doubled):
+        if 2 * len(values) > _NULL_SETS and on_steps(values, steps, 2).all():
+            whole = on_steps(values, steps)
+            if np.count_nonzero(~whole) <= _STRAY_TIES:
+                return TiesShown.NONE
+            if np.count_nonzero(whole) <= _STRAY_TIES:
+                return TiesShown.OBSERVED
+    return TiesShown.ANY

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from permref.auditing.designs import DESIGNS
-from permref.auditing.promises import PROMISES
+from permref.auditing.error_rates import BY_OUTCOMES
 from permref.inputs import InputError, one_of
 from permref.permutation.question import ALTERNATIVES
 
@@ -33,5 +33,5 @@ def starter_code(path: Path, design: str, alternative: str, outcomes: str | None
     return templates.get_template(_TEMPLATES[path.suffix.lower()]).render(
         design=DESIGNS[one_of("design", design, DESIGNS)],
         alternative=one_of("alternative", alternative, ALTERNATIVES),
-        outcomes=outcomes if outcomes is None else one_of("outcomes", outcomes, PROMISES),
+        outcomes=outcomes if outcomes is None else one_of("outcomes", outcomes, BY_OUTCOMES),
     )

@@ -1,0 +1,94 @@
+"""Where a target enumerates, a counterexample by counting, which runs no risk of error."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from permref.auditing.data.outcomes import Dependence
+from permref.auditing.data.units import Data
+from permref.auditing.probes.observation import Observation, SimulationResults
+from permref.auditing.probes.prober import LARGE_M, Prober, Replies
+from permref.report.codes import AuditCode
+
+# A target that gives one share of the relabellings with this many seeds is taken to enumerate.
+_FIRST_SEEDS = 3
+# A counterexample at a level up to this is preferred to a larger one beyond it.
+_HIGHEST_USUAL_LEVEL = 0.1
+
+
+class Counterexample(NamedTuple):
+    """More than a share `p` of one data set's relabellings get a p-value of at most `p`."""
+
+    p: float
+    rejected: int
+    # Those that were rejected come first.
+    replies: Replies
+
+    @property
+    def total(self) -> int:
+        return len(self.replies.questions)
+
+    @property
+    def evidence(self) -> dict[str, object]:
+        counts = {"rejected": self.rejected, "replicates": self.total}
+        return {"proof": "counting", "alpha": self.p, "size": self.rejected / self.total} | counts
+
+
+def enumeration_holds_its_level(
+    prober: Prober, results: SimulationResults
+) -> Iterator[Observation]:
+    """On whole numbers, so that the fault is in the logic and not in rounding."""
+    # Several outcomes are asked about as copies of one.
+    if prober.setup.error_rate.dependence < Dependence.COPIES:
+        return
+    data, allowance = prober.design.countable(), results.simulation.allowance
+    if not (first := counterexample(prober, "whole numbers", data, allowance)):
+        return
+    # The count proves something only if neither the seed nor the order within groups matters.
+    again = counterexample(prober, "whole numbers, reordered", data, allowance, reordered=True)
+    if again and np.allclose(again.replies.values, first.replies.values):
+        size = first.rejected / first.total
+        yield Observation(
+            AuditCode.INFLATED_SIZE,
+            "error",
+            {"found": first},
+            "counting",
+            examples=first.replies.questions[:1],
+            evidence=first.evidence | {"scenario": "every relabelling", "interval": [size, size]},
+            needs_ties=True,
+        )
+
+
+def counterexample(
+    prober: Prober, data_id: str, data: Data, allowance: float = 1, reordered: bool = False
+) -> Counterexample | None:
+    orders = list(
+        data.units.exchangeability.orders(np.random.default_rng(4) if reordered else None)
+    )
+    total = len(orders)
+    trial = prober.ask("countable data", prober.design.countable(), range(_FIRST_SEEDS), LARGE_M)
+    if len(set(trial.values)) != 1 or not _are_shares(trial.values, total) or trial.mean >= 1:
+        return None
+    sets = [data.reordered(order) for order in orders]
+    seeds = range(total * reordered, total * (reordered + 1))
+    replies = prober.ask(f"every relabelling, {data_id}", [*sets], seeds, LARGE_M)
+    if not _are_shares(replies.values, total):
+        return None
+    ranked = np.argsort(replies.values, kind="stable")
+    shares = np.rint(np.array(replies.values)[ranked] * total)
+    rejected = np.searchsorted(shares, shares, "right")
+    excess = np.where(shares > 0, rejected - allowance * shares, 0)
+    if excess.max() <= 0:
+        return None
+    usual = (excess > 0) & (shares <= _HIGHEST_USUAL_LEVEL * total)
+    best = int(np.argmax(excess * usual if usual.any() else excess))
+    questions = [replies.questions[i] for i in ranked]
+    in_order = Replies(replies.id, questions, [replies.answers[i] for i in ranked])
+    return Counterexample(shares[best] / total, int(rejected[best]), in_order)
+
+
+def _are_shares(values: list[float], total: int) -> bool:
+    """Whether each is a whole number of relabellings, as the p-values of an enumeration are."""
+    scaled = np.multiply(values, total)
+    return bool(values) and bool(np.allclose(scaled, np.rint(scaled), rtol=1e-6, atol=0))

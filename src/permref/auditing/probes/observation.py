@@ -1,0 +1,68 @@
+"""What a probe or the simulation has found, as values. `report/wording.py` gives it its words."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from permref.auditing.probes.prober import Replies
+from permref.auditing.scenarios import Scenario
+from permref.auditing.simulation.allowances import Allowance
+from permref.auditing.simulation.formula import InferredFormula
+from permref.auditing.simulation.stages import Simulation
+from permref.report import FindingKind, Severity
+from permref.report.codes import AuditCode
+from permref.targets.answers import Question
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """It becomes one finding of the report, unless it is harmless and explains nothing."""
+
+    kind: FindingKind
+    severity: Severity
+    # The keyword arguments of its function in `report/wording.py`.
+    facts: Mapping[str, Any]
+    # Which function that is, if the kind has several.
+    case: str = ""
+
+    # The report gives the p-values of these, and code that asks the first question of each again.
+    shown: Sequence[Replies] = ()
+    # Further questions for that code, and further evidence for the JSON.
+    examples: Sequence[Question] = ()
+    evidence: Mapping[str, Any] = field(default_factory=dict)
+
+    # As a cause: the other observations that it accounts for.
+    explains: Callable[["Observation"], bool] | None = None
+    # Whether it is harmless, and so left out, unless it explains something.
+    only_as_cause: bool = False
+    allowance: Allowance | None = None
+    blocks_pass: bool = False
+
+    # As a symptom: the scenarios in which it showed; none if only a probe's data showed it.
+    where: Sequence[Scenario] = ()
+    needs_ties: bool = False
+    only_all_equal: bool = False
+    only_dependent: bool = False
+    # The diagnosis sets this.
+    symptom_of: FindingKind | None = None
+
+    def is_inflation(self) -> bool:
+        return self.kind is AuditCode.INFLATED_SIZE
+
+    def is_too_small(self) -> bool:
+        """Whether p-values were zero, or too often small."""
+        return self.kind in (AuditCode.INFLATED_SIZE, AuditCode.ZERO_P)
+
+    def is_above_one(self) -> bool:
+        return self.kind is AuditCode.P_ABOVE_ONE
+
+
+class SimulationResults(NamedTuple):
+    """What the probes that run after the simulation may read."""
+
+    simulation: Simulation
+    formula: InferredFormula | None
+    symptoms: Sequence[Observation]
+
+    def any_symptom(self, holds: Callable[[Observation], bool]) -> bool:
+        return any(map(holds, self.symptoms))

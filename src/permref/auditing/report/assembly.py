@@ -1,0 +1,103 @@
+"""An audit's diagnosis and counts, put together as a `Report`."""
+
+from dataclasses import replace
+from typing import Any
+
+from permref.auditing.diagnosis import Diagnosis
+from permref.auditing.probes.observation import Observation
+from permref.auditing.probes.prober import Prober
+from permref.auditing.report import plots, rates, summary
+from permref.auditing.report.wording import words_for
+from permref.auditing.simulation.formula import InferredFormula
+from permref.auditing.simulation.stages import Simulation
+from permref.report import Finding, Report
+from permref.report.codes import AuditCode
+from permref.targets.reproducers import reproducer
+from permref.targets.runner import Runner
+
+# Warnings of missing evidence, or of the machine. --strict makes errors of all the others.
+_NOT_FRAGILITY = (
+    AuditCode.TOO_FEW_ANSWERS.code,
+    AuditCode.RESUME_UNCONFIRMED.code,
+    AuditCode.CHECKPOINT_NOT_SAVED.code,
+)
+_SHOWN_VALUES = 12
+
+
+def audit_report(
+    runner: Runner,
+    diagnosis: Diagnosis,
+    simulation: Simulation,
+    formula: InferredFormula | None,
+    prober: Prober,
+    settings: dict[str, Any],
+) -> Report:
+    setup = simulation.setup
+    found = [_finding(one, runner) for one in diagnosis.observations]
+    found += [*runner.notes(), *(_finding(one, runner) for one in diagnosis.symptoms)]
+    # That too little was answered follows from the other findings, so it comes after them.
+    found.sort(key=lambda finding: finding.code == AuditCode.TOO_FEW_ANSWERS.code)
+    if settings["strict"] and diagnosis.conclusive:
+        found = list(map(_strictly, found))
+    detectable = simulation.detectable(hurried=settings["time_budget"] is not None)
+    details: dict[str, Any] = {
+        "calls": prober.calls + sum(tally.asked for _, tally in simulation.everything()),
+        "formula": formula and formula.to_dict(),
+        "measure": setup.error_rate.measure,
+        "allowance": simulation.allowance,
+        "covered": _covered(simulation),
+        "detectable_size": {name: one and one.size for name, one in detectable.items()},
+        "curves": [rates.curve(*pair, formula, setup) for pair in simulation.screened()],
+        "weighted": [rates.weighted(test) for test in simulation.weighted if test.tally.answered],
+        "family_wise": None,
+    }
+    if (answered := simulation.tie_free()) and not setup.error_rate.adjusts:
+        details["family_wise"] = rates.family_wise(*answered[0], settings["tests"])
+    report = Report(
+        command="audit",
+        subject=runner.target.name,
+        summary="",
+        findings=found,
+        conclusive=diagnosis.conclusive,
+        details=details,
+        tables=list(rates.tables(details)),
+        plots=list(plots.plots_of(simulation, details, found)),
+        settings=settings,
+        versions=runner.versions,
+    )
+    if diagnosis.errors:
+        words = summary.of_invalid(setup, diagnosis)
+    elif report.verdict == "pass":
+        words = summary.of_pass(report, setup, detectable, simulation.granted(), prober.cut_short)
+    else:
+        words = summary.of_no_pass(report)
+    return replace(report, summary=words)
+
+
+def _finding(observation: Observation, runner: Runner) -> Finding:
+    words, shown, cause = words_for(observation), observation.shown, observation.symptom_of
+    p_values = {"p_values": [replies.values[:_SHOWN_VALUES] for replies in shown]} if shown else {}
+    examples = [*(replies.questions[0] for replies in shown), *observation.examples]
+    fix = observation.kind.fix if words.fix is None else words.fix
+    return Finding(
+        observation.kind.code,
+        observation.severity,
+        words.message,
+        {**p_values, **observation.evidence},
+        reproducer(runner.target, examples) if examples else None,
+        # The fix that fits a symptom is its cause's.
+        fix=None if cause else fix or None,
+        symptom_of=cause.code if cause else None,
+    )
+
+
+def _strictly(finding: Finding) -> Finding:
+    fragile = finding.severity == "warning" and finding.code not in _NOT_FRAGILITY
+    return replace(finding, severity="error") if fragile else finding
+
+
+def _covered(simulation: Simulation) -> dict[str, list[int] | None]:
+    """The least and the greatest sample size, and m, in the scenarios that were mostly answered."""
+    answered = [one for one, tally in simulation.everything() if 2 * tally.answered > tally.asked]
+    ranges = {"n": [n for one in answered if (n := one.data.size)], "m": [s.m for s in answered]}
+    return {name: [min(some), max(some)] if some else None for name, some in ranges.items()}

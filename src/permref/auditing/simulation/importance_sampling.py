@@ -1,0 +1,125 @@
+"""A sequential test of the error rate at one level, on null data drawn where the target rejects."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from permref.auditing.error_rates import LEVELS, TAIL_ALPHA, USUAL_ALPHA, level_index
+from permref.auditing.scenarios import Scenario, Setup, regular_data
+from permref.auditing.simulation import e_values
+from permref.auditing.simulation.batches import BatchQueue
+from permref.auditing.simulation.budget import Deadline
+from permref.auditing.simulation.e_values import WeightedSums, provable_ratio
+from permref.auditing.simulation.sampling_density import ImportanceSampled, fitted_density
+from permref.auditing.simulation.state import State, TallyKey
+from permref.auditing.simulation.tally import Tally, merged
+from permref.lattice import Floats
+
+
+class Focus(NamedTuple):
+    alpha: float
+    # A multiple of 2/α, less one, so that a doubled test too can have a size of exactly α.
+    m: int
+    # The calls of each round, as shares of `replicates`. The density is fitted between rounds.
+    rounds: tuple[float, ...]
+    # The rounds before a target can be found innocent.
+    sure_rounds: int
+
+
+FOCUSES = (
+    Focus(USUAL_ALPHA, 399, (0.1, 0.2, 0.4, 0.8, 1.5, 3.0), sure_rounds=3),
+    Focus(TAIL_ALPHA, 9999, (0.025, 0.035, 0.06, 0.12, 0.16), sure_rounds=2),
+)
+
+# It stops once the size that all its calls could prove is this many standard errors too high.
+_RULED_OUT = 3
+# With fewer errors than this, their variance is anyone's guess.
+_LEAST_HITS = 10
+# Half of the 10% that a claim may miss is left for stopping early, and for the variance's error.
+_POWER, _VARIANCE_MARGIN = (1 + e_values.POWER) / 2, 1.25
+
+
+class ImportanceTest:
+    def __init__(
+        self, focus: Focus, setup: Setup, state: State, bounds: Callable[[Scenario], Floats]
+    ) -> None:
+        self.alpha, self.level = focus.alpha, level_index(focus.alpha)
+        self._setup, self._state = setup, state
+        self._data, self._m = regular_data(setup), setup.m or focus.m
+        self.plain_scenario = Scenario(self._data, self._m, 0)
+        self.bounds = bounds(self.plain_scenario)
+        self._allowance = self.bounds[self.level] / LEVELS[self.level]
+        self._rounds = [math.ceil(share * setup.replicates) for share in focus.rounds]
+        self._least_calls = sum(self._rounds[: focus.sure_rounds])
+        self._threshold = focus.alpha / (self._data.width if setup.error_rate.adjusts else 1)
+        self.scenario = self._scenario(None, 0)
+        self._tallies: list[Tally] = []
+
+    @property
+    def tally(self) -> Tally:
+        return merged(self._tallies, with_weights=True)
+
+    def run(self, queue: BatchQueue, until: Deadline) -> None:
+        """It may be called again, with more time."""
+        self._tallies = []
+        for stage, calls in enumerate(self._rounds):
+            scenario = self._scenario(self.tally.weighted, calls)
+            key = TallyKey(scenario.id, f"round {stage} against {self._allowance:g} alpha")
+            self._tallies.append(tally := self._state.tallies[key])
+            doing = f"Weighing alpha = {self.alpha:g}"
+            queue.in_sequence(scenario, stage, tally, self._undecided, until, doing)
+            if tally.asked < calls or not self._undecided():
+                return
+
+    def proved_levels(self, risk_per_level: float) -> NDArray[np.bool_]:
+        """At each level, whether the error rate is proved above its bound."""
+        if (sums := self.tally.weighted) is None:
+            return np.zeros(len(LEVELS), bool)
+        proved: NDArray[np.bool_] = e_values.proves(sums.log_e_value, risk_per_level)
+        proved[self.level] |= self._is_proved(sums)
+        return proved
+
+    def detectable_size(self, hurried: bool) -> float | None:
+        """For this target with its p-values scaled down. `hurried` if time limited the calls."""
+        if (sums := (tally := self.tally).weighted) is None:
+            return None
+        calls = tally.asked if hurried or tally.hopeless else sum(self._rounds)
+        if math.isinf(size := self._provable_size(sums, calls)):
+            return None
+        # Whatever the estimate lacks of α may lie where the weighted data seldom go.
+        estimate, error = sums.estimate(self.level)
+        return e_values.rounded_up(max(size * max(1, self.alpha / estimate), estimate + 2 * error))
+
+    def _scenario(self, earlier: WeightedSums | None, calls: int) -> Scenario:
+        density, alternative = (
+            fitted_density(self._threshold, earlier),
+            self._setup.design.alternative,
+        )
+        data = ImportanceSampled(self._data, alternative, density, self.level, self.bounds)
+        return Scenario(data, self._m, calls)
+
+    def _undecided(self) -> bool:
+        if (sums := (tally := self.tally).weighted) is None:
+            return True
+        if self._is_proved(sums) or tally.hopeless:
+            return False
+        if tally.asked < self._least_calls:
+            return True
+        estimate, error = sums.estimate(self.level)
+        size = self._provable_size(sums, sum(self._rounds))
+        sought = size if math.isfinite(size) else self._allowance * self.alpha
+        return bool(estimate + _RULED_OUT * error >= sought)
+
+    def _is_proved(self, sums: WeightedSums) -> bool:
+        return bool(e_values.proves(sums.log_e_value[self.level], e_values.RISK_PER_WEIGHTED_TEST))
+
+    def _provable_size(self, sums: WeightedSums, calls: int) -> float:
+        if np.sum(sums.hits) < _LEAST_HITS:
+            return math.inf
+        estimate, error = sums.estimate(self.level)
+        variance = _VARIANCE_MARGIN * sums.calls.sum() * (error / estimate) ** 2
+        ratio = provable_ratio(calls, variance, e_values.RISK_PER_WEIGHTED_TEST, _POWER)
+        return float(ratio * self._allowance * self.alpha)
