@@ -123,6 +123,20 @@ def test_a_failure_says_when_only_all_equal_data_show_it(test, only_there):
     assert (report.verdict, "on all-equal data" in report.summary) == ("fail", only_there)
 
 
+def test_a_flat_group_is_not_taken_for_ties_left_out():
+    def infinite_t(x, y, m, seed):
+        return known.plus_one(x, y, m, seed) if np.ptp(x) and np.ptp(y) else 0.0
+
+    report = audit(infinite_t, replicates=100)
+    assert (report.verdict, "ties_not_counted" in codes(report)) == ("fail", False)
+
+
+def test_a_stray_zero_is_not_taken_for_b_over_m():
+    report = audit(lambda *a: known.plus_one(*a) * (a[-1] % 100 != 7), replicates=300)
+    assert_fails_for(report, None)
+    assert report.details["formula"]["text"] == "(b+1)/(m+1)"
+
+
 def test_a_pass_says_what_it_covered():
     asked = []
 
@@ -135,6 +149,7 @@ def test_a_pass_says_what_it_covered():
     assert report.details["covered"] == {"n": [6, 80], "m": [19, 9999]}
     assert {(6, 999), (80, 39), (16, 19), (30, 9999)} <= set(asked)
     assert "on 6 to 80 observations, asking for m = 19 to 9,999." in report.summary
+    assert "leaves out 2 of the 16 scenarios" in report.summary
     sizes = report.details["detectable_size"]
     for words in (
         f"{sizes['at_0.05']}, if p were too small by a constant factor for 15 v 15 normal, m = 399",

@@ -11,7 +11,7 @@ import psutil
 from permref.auditing import symptoms
 from permref.auditing.checkpoint import Checkpoint
 from permref.auditing.diagnosis import diagnose
-from permref.auditing.probes import AFTER_SIMULATION, BEFORE_SIMULATION, run_probes
+from permref.auditing.probes import AFTER_SIMULATION, BEFORE_SIMULATION, questions, run_probes
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import Prober
 from permref.auditing.report.assembly import audit_report
@@ -71,7 +71,7 @@ class AuditRun:
         prober.until = self._budget.deadline(1)
         impossible = partial(symptoms.impossible_values, prober, simulation, new_answers)
         inflations = list(symptoms.inflations(prober, simulation))
-        formula = simulation.formula()
+        formula = simulation.formula(not questions.bottoms_out_above_zero(prober))
         results = SimulationResults(simulation, formula, [*impossible(), *inflations])
         for later in run_probes(AFTER_SIMULATION, prober, results):
             (inflations if later.is_inflation() else observations).append(later)

@@ -16,7 +16,6 @@ from permref.auditing.designs.design import Design, NotApplicableError, Shapes
 from permref.auditing.error_rates import ErrorRate
 
 USUAL_M = 99
-POOLED_LABEL = "all tie-free null data together"
 # A one-sided test must ignore an effect on the other side: its size, and its share of replicates.
 _WRONG_SIDE_SHIFT, _WRONG_SIDE_SHARE = 1.5, 0.1
 # Few enough that Bonferroni's rule can still reject, at the m that they are tried with.
@@ -54,6 +53,12 @@ class Setup(NamedTuple):
     statistic: str | None
     replicates: int
     seed: int
+
+    def label(self, scenario: Scenario | None) -> str:
+        """None stands for the pooled scenarios."""
+        if scenario:
+            return scenario.label
+        return f"all {'tie-free' if self.design.simulates else 'your'} null data together"
 
 
 def plan(setup: Setup) -> list[Scenario]:

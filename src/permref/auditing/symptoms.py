@@ -12,7 +12,7 @@ from permref.auditing.error_rates import (
 )
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import Prober
-from permref.auditing.scenarios import POOLED_LABEL, Scenario
+from permref.auditing.scenarios import Scenario
 from permref.auditing.simulation.e_values import exact_interval
 from permref.auditing.simulation.stages import Inflation, Simulation
 from permref.auditing.simulation.tally import Tally, merged
@@ -100,7 +100,7 @@ def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Obse
         {"proof": proof, "setup": simulation.setup},
         examples=[question],
         evidence={
-            "scenario": scenario.label if scenario else POOLED_LABEL,
+            "scenario": simulation.setup.label(scenario),
             "alpha": float(ALPHAS[level]),
             "rejected": tally.rejected(level),
             "replicates": tally.asked,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,8 @@ class NullData(ABC):
     """The traits are those of ordinary data, unless a source says otherwise."""
 
     outcomes: Outcomes | None
+    # Whether the traits below are known of these data, and not merely assumed.
+    traits_are_known: ClassVar[bool] = True
 
     @property
     @abstractmethod

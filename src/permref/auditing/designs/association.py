@@ -79,7 +79,7 @@ class AssociationDesign(Design):
         hundreds=Points(300),
     )
     own_effects = (effects.U_SHAPE,)
-    large_sizes = (35, 90)
+    large_sizes = (35, 90, 200)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         return Data(Units(high_then_low(high, low)), np.r_[high, low])

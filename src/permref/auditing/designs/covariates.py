@@ -137,7 +137,7 @@ class CovariatesDesign(Design):
         hundreds=Regression(300, 2),
     )
     own_effects = (effects.U_SHAPE,)
-    large_sizes = (35, 90)
+    large_sizes = (35, 90, 200)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         """With a covariate that has nothing to do with the values."""

@@ -115,6 +115,7 @@ class Design(ABC):
     allowance: ClassVar[float] = 1
     own_effects: ClassVar[Sequence[EffectKind]] = ()
     # Values in each group, just past where a count of relabellings overflows an integer or a float.
+    # The last is also large enough for software to turn to an approximation.
     large_sizes: ClassVar[tuple[int, ...]] = (35, 200)
 
     def __init__(self, alternative: str) -> None:
@@ -195,6 +196,10 @@ class Design(ABC):
     def outlier(self, reverse: bool = False) -> Data:
         """One value differs, so that half the relabellings or more tie with the observed one."""
         return self._directed([2, 2, 2, 7], [2] * 4, reverse)
+
+    def twin_outliers(self) -> Data:
+        """Each group has the same outlier, so that no relabelling shows less of a difference."""
+        return self._directed([2, 2, 2, 7], [2, 2, 2, 7])
 
     def identical(self) -> Data:
         """Two groups with the same values."""

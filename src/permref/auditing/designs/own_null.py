@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cache, reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class OwnData(NullData):
     source: Callable[..., Any] | tuple[str, int, str]
     option: str
     outcomes: Outcomes | None = None
+
+    traits_are_known: ClassVar = False
 
     @property
     def id(self) -> str:

@@ -116,7 +116,7 @@ class PairedDesign(Design):
     )
     wrong_side_shape = Pairs(9)
     enumerable_shape = Pairs(6)
-    large_sizes = (33, 72)
+    large_sizes = (33, 72, 600)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         return Data(PairedSamples(len(high)), np.r_[high, low])

@@ -1,6 +1,6 @@
 """Where a target enumerates, a counterexample by counting, which runs no risk of error."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from permref.auditing.data.outcomes import Dependence
 from permref.auditing.data.units import Data
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import LARGE_M, Prober, Replies
+from permref.auditing.simulation.allowances import Allowance, FixedDraws
 from permref.report.codes import AuditCode
 
 # A target that gives one share of the relabellings with this many seeds is taken to enumerate.
@@ -44,6 +45,8 @@ def enumeration_holds_its_level(
         return
     data, allowance = prober.design.countable(), results.simulation.allowance
     if not (first := counterexample(prober, "whole numbers", data, allowance)):
+        return
+    if _may_be_fixed_draws(first.replies, results.simulation.granted()):
         return
     # The count proves something only if neither the seed nor the order within groups matters.
     again = counterexample(prober, "whole numbers, reordered", data, allowance, reordered=True)
@@ -86,6 +89,13 @@ def counterexample(
     questions = [replies.questions[i] for i in ranked]
     in_order = Replies(replies.id, questions, [replies.answers[i] for i in ranked])
     return Counterexample(shares[best] / total, int(rejected[best]), in_order)
+
+
+def _may_be_fixed_draws(replies: Replies, allowances: Sequence[Allowance]) -> bool:
+    """A fixed seed looks like an enumeration if the number of its draws divides the total."""
+    m = replies.questions[0]["m"]
+    fixed = (one for one in allowances if isinstance(one, FixedDraws) and m in one.draws)
+    return any(_are_shares(replies.values, one.draws[m]) for one in fixed)
 
 
 def _are_shares(values: list[float], total: int) -> bool:

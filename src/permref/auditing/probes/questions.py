@@ -1,5 +1,10 @@
 """Questions that several probes read. Each is put to the target only once."""
 
+import math
+
+import numpy as np
+
+from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.probes.prober import Prober, Replies
 
 # With more values than this in a group, a slow test is asked for few permutations.
@@ -34,3 +39,13 @@ def ten_seeds(prober: Prober) -> Replies:
 def is_least(prober: Prober, replies: Replies) -> bool:
     """Whether no draw was counted as extreme, with any seed."""
     return replies.all(lambda p: p <= min(_LEAST_COUNTS / (prober.m() + 1), _NEVER_LEAST))
+
+
+def bottoms_out_above_zero(prober: Prober) -> bool:
+    """Whether separated groups give 1/(m+1), so that a zero elsewhere is no count of no draws."""
+    try:
+        sides = [separated(prober), separated(prober, prober.design.large_sizes[0])]
+    except NotApplicableError:
+        return False
+    least = 1 / (prober.m() + 1)
+    return all(side.values and math.isclose(np.median(side.values), least) for side in sides)

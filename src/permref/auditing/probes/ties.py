@@ -22,10 +22,14 @@ from permref.report.codes import AuditCode
 _SMALL = 0.1
 # With the ties broken, the outlier's data are the most extreme of 8 relabellings, or of more.
 _NUDGE, _NUDGED_MID_P = 1 / 64, 0.17
+# Where most relabellings tie, only a test that counts them in full gives more than this.
+_TIES_COUNTED = 0.9
 # A p-value of 1/2 lies between these with any seed, and its mean within this of 1/2 at any m.
 _NEAR_HALF, _WIDEST_SLACK = (0.25, 0.75), 0.1
 # Of these answers a rank statistic shows a tie in a third or more, and a mean in none.
-_NULL_SETS, _M, _STRAY_TIES = 48, 399, 2
+_NULL_SETS, _STRAY_TIES = 48, 2
+# No usual number of draws shares its grid, so a target that ignores m is not misread.
+_M = 460
 
 
 def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
@@ -35,7 +39,7 @@ def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
     constant, outlier = questions.constant(prober), None
     with suppress(NotApplicableError):
         outlier = questions.outlier(prober)
-    if outlier and questions.is_least(prober, outlier):
+    if outlier and questions.is_least(prober, outlier) and not _counts_twin_outliers(prober):
         yield Observation(
             AuditCode.TIES_NOT_COUNTED,
             "warning",
@@ -53,8 +57,14 @@ def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
             shown=[constant],
             explains=lambda one: one.is_too_small() and one.only_all_equal,
         )
-    elif outlier:
+    elif outlier and not outlier.mean > _TIES_COUNTED:
         yield from _halved(prober, constant)
+
+
+def _counts_twin_outliers(prober: Prober) -> bool:
+    """Most relabellings tie here too, but no group is flat, which may be what troubles it."""
+    twins = prober.ask("an outlier in each group", prober.design.twin_outliers(), range(3))
+    return twins.mean > _TIES_COUNTED
 
 
 def _halved(prober: Prober, constant: Replies) -> Iterator[Observation]:
@@ -107,14 +117,18 @@ def _allowance(prober: Prober, doubled: bool) -> HalvedTies:
 
 
 def _ties_shown(prober: Prober, doubled: bool) -> TiesShown:
-    sets = prober.design.null_sets(_NULL_SETS)
-    answers = prober.ask(f"{_NULL_SETS} null sets, for ties", sets, range(_NULL_SETS), _M).answered
-    values, m = np.array([p for p in answers if p < 1]), prober.m(_M)
-    for steps in np.array([m + 1, m]) / (1 + doubled):
-        if 2 * len(values) > _NULL_SETS and on_steps(values, steps, 2).all():
-            whole = on_steps(values, steps)
-            if np.count_nonzero(~whole) <= _STRAY_TIES:
-                return TiesShown.NONE
-            if np.count_nonzero(whole) <= _STRAY_TIES:
-                return TiesShown.OBSERVED
+    """Where most answers lie on the grid of m, those off it are no evidence of ties."""
+    sets, m = prober.design.null_sets(_NULL_SETS), prober.m(_M)
+    answers = prober.ask(f"{_NULL_SETS} null sets, m = {m}", sets, range(_NULL_SETS), m).answered
+    values = np.array([p for p in answers if p < 1])
+    for steps in np.array([m + 1, m, m + 2]) / (1 + doubled):
+        on_grid, whole = on_steps(values, steps, 2), on_steps(values, steps)
+        if 2 * np.count_nonzero(on_grid) <= _NULL_SETS:
+            continue
+        if np.count_nonzero(whole) <= _STRAY_TIES:
+            return TiesShown.OBSERVED
+        # With fewer draws than were asked for, a half step may pass for several whole ones.
+        is_finest = math.gcd(*np.rint(values[whole] * steps).astype(int).tolist()) == 1
+        if is_finest and np.count_nonzero(on_grid & ~whole) <= _STRAY_TIES:
+            return TiesShown.NONE
     return TiesShown.ANY

@@ -68,7 +68,7 @@ def audit_report(
     if diagnosis.errors:
         words = summary.of_invalid(setup, diagnosis)
     elif report.verdict == "pass":
-        words = summary.of_pass(report, setup, detectable, simulation.granted(), prober.cut_short)
+        words = summary.of_pass(report, simulation, detectable, prober.cut_short)
     else:
         words = summary.of_no_pass(report)
     return replace(report, summary=words)
@@ -98,6 +98,6 @@ def _strictly(finding: Finding) -> Finding:
 
 def _covered(simulation: Simulation) -> dict[str, list[int] | None]:
     """The least and the greatest sample size, and m, in the scenarios that were mostly answered."""
-    answered = [one for one, tally in simulation.everything() if 2 * tally.answered > tally.asked]
+    answered = [one for one, tally in simulation.everything() if tally.mostly_answered]
     ranges = {"n": [n for one in answered if (n := one.data.size)], "m": [s.m for s in answered]}
     return {name: [min(some), max(some)] if some else None for name, some in ranges.items()}

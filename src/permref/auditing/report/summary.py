@@ -8,7 +8,7 @@ from permref.auditing.error_rates import TAIL_ALPHA, USUAL_ALPHA
 from permref.auditing.report.wording import words_for
 from permref.auditing.scenarios import Scenario, Setup
 from permref.auditing.simulation.allowances import Allowance, HalvedTies, TiesShown
-from permref.auditing.simulation.stages import Detectable
+from permref.auditing.simulation.stages import Detectable, Simulation
 from permref.auditing.symptoms import IMPOSSIBLE
 from permref.report import Report
 from permref.report.codes import AuditCode
@@ -79,11 +79,11 @@ def of_no_pass(report: Report) -> str:
 
 def of_pass(
     report: Report,
-    setup: Setup,
+    simulation: Simulation,
     detectable: Mapping[str, Detectable | None],
-    allowances: Sequence[Allowance],
     probes_cut_short: bool,
 ) -> str:
+    setup = simulation.setup
     size = setup.error_rate.measure if setup.error_rate.adjusts else "size"
     covered = report.details["covered"]
     data = f"{_range(covered['n'])} {setup.design.unit}" if covered["n"] else "your null data"
@@ -92,19 +92,24 @@ def of_pass(
         f"No impossible value and no inflated {size} in {report.details['calls']:,} calls, on "
         f"{data}{asking}.",
         *_conditions(setup, report.settings["effect"] is not None),
-        *map(_allowed, allowances),
+        *map(_allowed, simulation.granted()),
     ]
+    if unanswered := simulation.unanswered():
+        parts.append(
+            f"That leaves out {len(unanswered)} of the {len(simulation.scenarios)} scenarios, in "
+            f"which it gave few p-values or none; one is {unanswered[0].label}."
+        )
     if probes_cut_short:
         parts.append("Time ran out before the last probes.")
-    return "\n".join(filter(None, [" ".join(parts), " ".join(_power(detectable, size))]))
+    return "\n".join(filter(None, [" ".join(parts), " ".join(_power(detectable, size, setup))]))
 
 
 def _allowed(allowance: Allowance) -> str:
     if isinstance(allowance, HalvedTies):
         return f"It counts ties half, so {_WITH_TIES_HALVED[allowance.ties]}"
     return (
-        "It fixes its own seed, so a single kind of data may pass alpha by the sampling error of "
-        "those draws."
+        "It ignores the seed that it is given, so a single kind of data may pass alpha by the "
+        "sampling error of one fixed set of draws."
     )
 
 
@@ -128,7 +133,7 @@ def _conditions(setup: Setup, with_effect: bool) -> Iterator[str]:
         yield "Its power was not examined, and a test that ignores its data passes; see --effect."
 
 
-def _power(detectable: Mapping[str, Detectable | None], size: str) -> Iterator[str]:
+def _power(detectable: Mapping[str, Detectable | None], size: str, setup: Setup) -> Iterator[str]:
     """Each size that the run would have detected, with the condition under which it would."""
     usual, tail = detectable[f"at_{USUAL_ALPHA}"], detectable[f"at_{TAIL_ALPHA}"]
     everywhere, alone = detectable["everywhere"], detectable["in_one_scenario"]
@@ -136,7 +141,8 @@ def _power(detectable: Mapping[str, Detectable | None], size: str) -> Iterator[s
     if usual and usual.scenario:
         sizes.append(f"{usual.size:g}, {_scaled(usual.scenario)}")
     if everywhere:
-        sizes.append(f"{everywhere.size:g}, from any fault that shows on all data without ties")
+        where = "on all data without ties" if setup.design.simulates else "at every m"
+        sizes.append(f"{everywhere.size:g}, from any fault that shows {where}")
     if alone and alone.scenario:
         sizes.append(f"{alone.size:g}, from one that shows only for {alone.scenario.label}")
     if not sizes:

@@ -22,7 +22,7 @@ from permref.auditing.probes.invariance import Rescaling
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import Replies
 from permref.auditing.resuming import Repeat
-from permref.auditing.scenarios import POOLED_LABEL, Scenario, Setup
+from permref.auditing.scenarios import Scenario, Setup
 from permref.auditing.simulation.formula import InferredFormula
 from permref.auditing.simulation.stages import Inflation
 from permref.auditing.simulation.tally import Tally
@@ -87,7 +87,7 @@ def _inflated(proof: Inflation, setup: Setup) -> Words:
     elif tally.weighted is None:
         calls = f"{tally.rejected(level):,} of {tally.asked:,}"
     message = (
-        f"For {scenario.label if scenario else POOLED_LABEL}, {verb} {value} at alpha = "
+        f"For {setup.label(scenario)}, {verb} {value} at alpha = "
         f"{ALPHAS[level]:g} ({calls}; 95% interval {low} to {high})."
     )
     if not math.isclose(allowance := bound / LEVELS[level], 1):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from permref import lattice
 from permref.auditing.error_rates import LEVELS
 from permref.auditing.scenarios import Scenario
-from permref.auditing.simulation.tally import Tally
+from permref.auditing.simulation.tally import KEPT_VALUES, Tally
 from permref.lattice import Floats
 
 # In standard errors of a share of the draws. With few relabellings a size moves by about one of
@@ -21,6 +21,8 @@ from permref.lattice import Floats
 _ERRORS_WITH_TIES, _ERRORS_WITHOUT_TIES = 4.5, 1.25
 # On the normal data of a weighted test it moves by less than a tenth of one.
 _ERRORS_WHEN_WEIGHTED = 0.4
+# A user's own data are taken to have ties unless their p-values fill this share of the grid.
+_FILLED_SHARE = 0.75
 # Four digits, as some programs print, still tell a half step from a whole one.
 _PRINTING_SLACK = 5.1e-5
 # As a share of a step. With more, any number would seem to lie on the grid.
@@ -32,7 +34,8 @@ _STANDARD_ERRORS = 5
 class Allowance(ABC):
     # How many times α the size may be at the most, as reports give it.
     factor: ClassVar[float] = 1
-    applies_when_pooled: ClassVar[bool] = False
+    # Whether it is a matter of luck, which evens out over different kinds of data.
+    evens_out: ClassVar[bool] = False
 
     @abstractmethod
     def excess(self, scenario: Scenario, seen: Sequence[float] | None) -> Floats | float:
@@ -48,17 +51,24 @@ class Allowance(ABC):
 
 @dataclass(frozen=True)
 class FixedDraws(Allowance):
-    """The same draws serve every data set, so their luck does not average out."""
+    """The same draws serve every data set, so within a scenario their luck does not even out."""
 
     # By the m that is asked for, the number of draws that the target makes.
     draws: Mapping[int, int]
 
+    evens_out: ClassVar = True
+
     def excess(self, scenario: Scenario, seen: Sequence[float] | None) -> Floats | float:
         if scenario.m not in self.draws:
             return 0
-        errors = _ERRORS_WITH_TIES if scenario.data.has_ties else _ERRORS_WITHOUT_TIES
-        errors = _ERRORS_WHEN_WEIGHTED if seen is None else errors
-        return errors * np.sqrt(LEVELS * (1 - LEVELS) / self.draws[scenario.m])
+        draws, data = self.draws[scenario.m], scenario.data
+        if seen is None:
+            errors = _ERRORS_WHEN_WEIGHTED
+        else:
+            is_coarse = len(seen) < _FILLED_SHARE * min(draws, KEPT_VALUES)
+            has_ties = data.has_ties if data.traits_are_known else is_coarse
+            errors = _ERRORS_WITH_TIES if has_ties else _ERRORS_WITHOUT_TIES
+        return errors * np.sqrt(LEVELS * (1 - LEVELS) / draws)
 
 
 class TiesShown(Enum):
@@ -83,7 +93,6 @@ class HalvedTies(Allowance):
     counts_observed_in_full: bool
 
     factor: ClassVar = 2
-    applies_when_pooled: ClassVar = True
 
     def excess(self, scenario: Scenario, seen: Sequence[float] | None) -> Floats | float:
         step = self.tails / (scenario.m + 1)

@@ -104,6 +104,10 @@ class Simulation:
         """A few calls in every scenario: enough to prove a gross fault in any one."""
         queue.in_turn(self.scenarios, _SURVEY_CALLS, until)
 
+    def unanswered(self) -> list[Scenario]:
+        """The scenarios of ordinary data in which half of the calls or more gave no p-value."""
+        return [one for one, t in self.screened() if one.data.ordinary and not t.mostly_answered]
+
     def unsurveyed(self) -> list[Scenario]:
         tallies = ((one, self.tally(one)) for one in self.scenarios)
         return [
@@ -130,13 +134,14 @@ class Simulation:
     def pooled(self) -> Tally:
         return merged(tally for _, tally in self.tie_free())
 
-    def formula(self) -> InferredFormula | None:
+    def formula(self, counts_reach_zero: bool) -> InferredFormula | None:
         """From the tie-free scenario with the most answers for each possible b."""
         scenario = max(
             (one for one in self.scenarios if one.data.tie_free),
             key=lambda one: self.tally(one).answered / (one.m + 1),
         )
-        return infer(scenario, self.tally(scenario).values, self.setup)
+        seen = [p for p in self.tally(scenario).values if p or counts_reach_zero]
+        return infer(scenario, seen, self.setup)
 
     def inflations(self) -> list[Inflation]:
         usual = level_index(USUAL_ALPHA)
@@ -197,10 +202,15 @@ class Simulation:
         """The rate allowed at each level, in one scenario or in those pooled."""
         if scenario is not None:
             return self._bounds(self.granted(), scenario, self.tally(scenario).values)
-        allowances = [one for one in self.granted() if one.applies_when_pooled]
-        each = [self._bounds(allowances, one, tally.values) for one, tally in self.tie_free()]
-        highest: Floats = np.max(each or [self.setup.design.allowance * LEVELS], axis=0)
-        return np.minimum(highest, 1)
+        # A user's own null data are of one kind, in which luck does not even out.
+        varied = self.setup.design.simulates
+        allowances = [one for one in self.granted() if not (varied and one.evens_out)]
+        if not (allowances and (pooled := self.tie_free())):
+            return np.minimum(self.setup.design.allowance * LEVELS, 1)
+        # The logarithm is concave, so the mean of the bounds keeps the e-value's mean below 1.
+        each = [self._bounds(allowances, one, tally.values) for one, tally in pooled]
+        mean: Floats = np.average(each, axis=0, weights=[tally.asked for _, tally in pooled])
+        return np.minimum(mean, 1)
 
     def _weighted_bounds(self, scenario: Scenario) -> Floats:
         """They are fixed before the screen can bear an allowance out, so each is granted."""

@@ -17,7 +17,7 @@ from permref.targets.giving_up import is_hopeless
 Example = tuple[Question, Answer]
 
 # Enough distinct p-values to show their grid.
-_KEPT_VALUES = 200
+KEPT_VALUES = 200
 # A scenario is given up once more than one call in 20 hangs or dies.
 _ANSWERS_WORTH_A_HANG = 19
 # Past 1 by less than this is rounding, even in single precision.
@@ -67,7 +67,7 @@ class Tally:
         p = np.array([answer.value for answer in answers])
         numbers, is_valid = p[~np.isnan(p)], (p > 0) & (p <= 1)
         tally = cls(len(answers), len(numbers), sum_of_p=float(numbers.clip(0, 1).sum()))
-        tally.values = list(dict.fromkeys(p[np.isfinite(p)].tolist()))[:_KEPT_VALUES]
+        tally.values = list(dict.fromkeys(p[np.isfinite(p)].tolist()))[:KEPT_VALUES]
         if len(valid := np.flatnonzero(is_valid)):
             tally.kinds["valid"] = len(valid)
             ranges, first = np.unique(np.searchsorted(_RANGES, p[valid]), return_index=True)
@@ -90,7 +90,7 @@ class Tally:
         self.kinds += other.kinds
         self.rejections = self.rejections + other.rejections
         self.sum_of_p += other.sum_of_p
-        self.values = list(dict.fromkeys(self.values + other.values))[:_KEPT_VALUES]
+        self.values = list(dict.fromkeys(self.values + other.values))[:KEPT_VALUES]
         self.limits = sorted({*self.limits, *other.limits})
         for kind, example in other.examples.items():
             self._keep(kind, example)
@@ -110,6 +110,10 @@ class Tally:
         """A whole number where errors are all or nothing, and otherwise a sum of shares."""
         errors = self.rejections[level]
         return int(errors) if errors == int(errors) else round(float(errors), 2)
+
+    @property
+    def mostly_answered(self) -> bool:
+        return 2 * self.answered > self.asked
 
     @property
     def mean(self) -> float:
