@@ -2,7 +2,8 @@
 
 Usage: supervisor.py PSUTIL_FOLDER HARNESS_PID MEMORY_BYTES SCRATCH_FOLDER COMMAND...
 
-It runs as a script, and so imports nothing from permref.
+It runs as a script, and so imports nothing from permref. The *harness* is the permref process that
+started it. Code that starts child processes of any kind imports its public functions.
 
 Watching with psutil works everywhere. Linux can do better: it refuses an allocation past the cap,
 and hands us any descendant that loses its parent. Its cap leaves out shared memory, so that is
@@ -28,11 +29,12 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 # Finding descendants means reading every process of the machine.
 SECONDS_BETWEEN_CENSUSES = 1.0
 _PR_SET_CHILD_SUBREAPER = 36
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @cache
 def has_kernel_cap() -> bool:
-    """macOS accepts a limit on memory too, and then ignores it."""
+    """Whether the kernel enforces a limit on memory. macOS accepts one, and then ignores it."""
     with suppress(ImportError):
         return hasattr(importlib.import_module("resource"), "setrlimit") and sys.platform == "linux"
     return False
@@ -56,7 +58,16 @@ def own_group() -> dict[str, Any]:
     return {"creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
 
 
+def thread_limits() -> dict[str, str]:
+    """Environment variables that give numerical libraries one thread, unless the user chose more.
+
+    Their threads would compete with our other workers, and idle ones would eat the memory cap.
+    """
+    return {name: os.environ.get(name, "1") for name in _THREAD_SETTINGS}
+
+
 def end_descendants(process: Any) -> list[Any]:
+    """Kill all that a psutil process has started, and return those that were still running."""
     import psutil
 
     family: list[Any] = []
@@ -89,7 +100,7 @@ def _wait_for_end(pid: int, meanwhile: Callable[[], object] = lambda: None) -> N
 
 
 def _kill(process: Any) -> bool:
-    """Whether it was running."""
+    """Kill a process, and return whether it was running."""
     import psutil
 
     with suppress(psutil.Error):
@@ -100,7 +111,7 @@ def _kill(process: Any) -> bool:
 
 
 def _memory_in_use(family: set[Any]) -> int:
-    """In bytes. The kernel's cap is for each process, so with it this is the most that one uses."""
+    """The bytes that these processes use; the most that one uses, if the kernel caps each."""
     import psutil
 
     sizes = [0]
@@ -117,7 +128,7 @@ def _unbacked(pid: int) -> int:
 
 
 def _supervise(target: "subprocess.Popen[bytes]", harness: int, memory: int) -> int:
-    """The target's exit code."""
+    """Wait for the target to end, kill all that it leaves behind, and return its exit code."""
     import psutil
 
     us, over_the_cap = psutil.Process(), threading.Event()

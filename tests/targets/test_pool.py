@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 from permref.inputs import InputError
-from permref.targets import cluster, lending
+from permref.targets import cluster
 from permref.targets.giving_up import ask_each
-from permref.targets.pool import pool
+from permref.targets.pool import RemoteRunnerPool, pool
 from permref.targets.resolve import resolve
 from permref.targets.start import runner_for
 from tests.targets.processes import has_ended, wait_until
@@ -61,12 +61,12 @@ def test_results_come_in_order_from_tasks_drawn_lazily_on_this_thread(spec, in_p
 
 
 def test_a_worker_that_hears_no_more_ends_its_target(spec, monkeypatch):
-    monkeypatch.setattr(lending, "_IDLE_SECONDS", 0.2)
-    packed = lending.pack(resolve(spec, {}, None, 30, 1024))
+    monkeypatch.setattr("permref.targets.pool._IDLE_SECONDS", 0.2)
+    remote = RemoteRunnerPool(resolve(spec, {}, None, 30, 1024))
     for task, half in zip(tasks([]), (0, 0.5), strict=False):
-        assert lending.run_packed("forgotten", packed, task)[0] == half
+        assert remote.run(task)[0] == half
         wait_until(lambda: not processes_of(spec))
-    lending.release("forgotten")
+    remote.close()
 
 
 def test_a_callable_that_cannot_be_sent_or_that_crashes_gets_a_short_error():

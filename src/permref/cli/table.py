@@ -68,9 +68,9 @@ def show(
     Example:
       permref table show table1 --format latex --digits 9
     """
+    from permref.parallel import map_rows
     from permref.tables.export import FORMATS
     from permref.tables.layout import DIGITS
-    from permref.tables.parallel import map_rows
     from permref.tables.rows import case_of, compute_row
     from permref.tables.saved import read_cases
     from permref.tables.store import read_rows, table_entries

@@ -12,6 +12,7 @@ from typing import Any
 from permref.files.atomic import replacing
 from permref.inputs import InputError, brief
 from permref.interrupts import interrupts_held
+from permref.parallel import map_rows
 from permref.reference.quadrature import integral_by_quadrature
 from permref.report import Progress, no_progress
 from permref.tables.cases import FLAGS, Case
@@ -19,7 +20,6 @@ from permref.tables.data.flags import FLAGS as DATA_FLAGS
 from permref.tables.export import as_csv
 from permref.tables.grids import Grid
 from permref.tables.layout import DIGITS, Row
-from permref.tables.parallel import map_rows
 from permref.tables.rows import AnyCase, columns_of, compute_row
 from permref.tables.store import FORMAT_VERSION, MANIFEST, read_manifest
 

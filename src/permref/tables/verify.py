@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from permref.files import cells
 from permref.inputs import InputError, brief
+from permref.parallel import map_rows
 from permref.report import Finding, Progress, Report, no_progress
 from permref.report.codes import TableCode
 from permref.tables.build import checksum
 from permref.tables.layout import Row
-from permref.tables.parallel import map_rows
 from permref.tables.rows import case_of, compute_row
 from permref.tables.saved import read_table_file
 from permref.tables.store import MANIFEST, read_manifest

@@ -1,81 +1,89 @@
-"""Running tasks on a Dask cluster. Dask may run a lost task again, so tasks must be pure."""
+"""Calling functions on a Dask cluster, whose every fault becomes an error of one line.
+
+Dask may make a lost call again, so the functions must be pure.
+"""
 
 import logging
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
 from permref.inputs import InputError
-from permref.targets import lending
-from permref.targets.lending import Task, Workers
-from permref.targets.target import Target
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 60
-# Enough to cover the round trips through the scheduler.
-_TASKS_FOR_EACH_THREAD = 3
 
 
-@contextmanager
-def on_cluster(target: Target, address: str) -> Iterator[Workers]:
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: install permref with its [cluster] extra"
-        ) from None
-    pool, client = uuid.uuid4().hex, None
-    run = partial(lending.run_packed, pool, lending.pack(target))
+class DaskCluster:
+    """The cluster whose scheduler is at `address`. Use it within `connected`."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client, KilledWorker
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask: install permref with its [cluster] extra"
+            ) from None
+        self._address, self._new_client = address, Client
+        self._cluster_faults = (OSError, CancelledError, KilledWorker)
+        self._client: Any = None
 
     @contextmanager
-    def short_errors() -> Iterator[Any]:
-        try:
-            yield client
-        except Exception as error:
-            of_cluster = isinstance(error, OSError | CancelledError | KilledWorker)
-            if client is not None and client.status == "running" and not of_cluster:
-                raise
-            reason = str(error).partition("\n")[0][:200]
-            raise InputError(f"cannot use the Dask scheduler at {address}: {reason}") from None
+    def connected(self, clean_up: Callable[[], object]) -> Iterator[int]:
+        """Yield the cluster's number of threads. At the end, every worker calls `clean_up`."""
+        with _without_logs():
+            try:
+                with self._short_errors():
+                    self._client = self._new_client(
+                        self._address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
+                    )
+                    self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
+                    threads = max(1, sum(self._client.nthreads().values()))
+                yield threads
+            finally:
+                if self._client is not None:
+                    self._disconnect(clean_up)
 
-    def submit(task: Task) -> Any:
-        with short_errors() as live:
-            return live.submit(partial(run, task), key=f"permref-{uuid.uuid4().hex}")
+    def submit(self, function: Callable[[], object]) -> Any:
+        """Start a call, and return its future."""
+        with self._short_errors():
+            return self._client.submit(function, key=f"permref-{uuid.uuid4().hex}")
 
-    def result(future: Any) -> Any:
-        with short_errors() as live:
+    def result(self, future: Any) -> Any:
+        """Wait for a call to return, for as long as the cluster has a worker."""
+        with self._short_errors():
             while not future.done():
                 with suppress(TimeoutError):
                     return future.result(timeout=_SECONDS_TO_CONNECT)
-                live.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
+                self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
             return future.result()
 
-    with _without_logs():
+    def forget(self, future: Any) -> None:
+        future.release()
+
+    @contextmanager
+    def _short_errors(self) -> Iterator[None]:
+        """An error that the called function raised passes through as it is."""
         try:
-            with short_errors():
-                client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-                client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
-                threads = max(1, sum(client.nthreads().values()))
-            yield Workers(submit, _TASKS_FOR_EACH_THREAD * threads, result, _forget)
-        finally:
-            if client is not None:
-                _leave(client, pool)
+            yield
+        except Exception as error:
+            is_running = self._client is not None and self._client.status == "running"
+            if is_running and not isinstance(error, self._cluster_faults):
+                raise
+            reason = str(error).partition("\n")[0][:200]
+            raise InputError(
+                f"cannot use the Dask scheduler at {self._address}: {reason}"
+            ) from None
 
-
-def _forget(future: Any) -> None:
-    future.release()
-
-
-def _leave(client: Any, pool: str) -> None:
-    """A cluster that has gone must not hide the result, or the error, that is on its way out."""
-    if client.status == "running":
+    def _disconnect(self, clean_up: Callable[[], object]) -> None:
+        """A cluster that has gone must not hide the result or error that is on its way out."""
+        if self._client.status == "running":
+            with suppress(Exception):
+                self._client.run(clean_up, on_error="ignore")
         with suppress(Exception):
-            client.run(lending.release, pool, on_error="ignore")
-    with suppress(Exception):
-        client.close()
+            self._client.close()
 
 
 @contextmanager

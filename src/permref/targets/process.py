@@ -21,8 +21,6 @@ import psutil
 from permref import supervisor
 
 STANDALONE = Path(__file__).parent / "standalone"
-# Idle threads in numerical libraries would eat the memory cap and fight with --jobs.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker writes this to standard error once the target is loaded.
 _LOADED = b"@permref loaded"
 _CHUNK, _SMALLEST_PIPE = 2**16, 4096
@@ -59,7 +57,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=ONE_THREAD | os.environ | ({"TMPDIR": scratch} if scratch else {}),
+            env=os.environ | supervisor.thread_limits() | ({"TMPDIR": scratch} if scratch else {}),
             **supervisor.own_group(),
         )
         self._family: list[psutil.Process] = []

@@ -13,6 +13,7 @@ from permref.checking.check import check
 from permref.files.atomic import require_writable, write_text
 from permref.inputs import InputError
 from permref.interrupts import interrupts_held
+from permref.parallel import on_every_core
 from permref.reference.rational import direct_sum
 from permref.reference.rounding import rational_text
 from permref.report import Finding, Progress, Report, Severity, Table
@@ -22,7 +23,6 @@ from permref.tables.build import compute_table
 from permref.tables.export import as_csv
 from permref.tables.grids import reference_grids
 from permref.tables.layout import DIGITS, Row
-from permref.tables.parallel import on_every_core
 from permref.tables.store import reference_folder
 from permref.tables.verify import verify
 from permref.targets.answers import TargetError

@@ -9,7 +9,7 @@ import joblib
 import psutil
 import pytest
 
-from permref.tables.parallel import on_every_core
+from permref.parallel import on_every_core
 
 pytestmark = pytest.mark.skipif(joblib.cpu_count() < 2, reason="one core has no workers")
 
@@ -22,7 +22,7 @@ def test_a_lost_worker_is_a_fault_of_the_machine():
 def test_a_worker_ends_when_its_parent_is_killed():
     script = (
         "import os, time\n"
-        "from permref.tables.parallel import on_every_core\n"
+        "from permref.parallel import on_every_core\n"
         "print(*on_every_core([os.getpid]), flush=True)\n"
         "time.sleep(100)"
     )
@@ -46,3 +46,9 @@ def test_results_keep_their_order_and_the_rest_may_be_abandoned(capfd):
     results.close()
     assert list(on_every_core(tasks[:3])) == [0, 1, 4]
     assert capfd.readouterr().err == ""
+
+
+def test_later_calls_reuse_the_workers():
+    list(on_every_core([os.getpid]))
+    workers = {child.pid for child in psutil.Process().children()}
+    assert set(on_every_core([os.getpid] * 8)) <= workers
