@@ -15,7 +15,7 @@ from permref.auditing.designs import DESIGNS
 from permref.auditing.error_rates import BY_OUTCOMES
 from permref.targets import catalogue
 from permref.targets.answers import TargetError
-from permref.targets.literals import r_literal
+from permref.targets.reproducers import r_literal
 from validation.peers import runs
 
 SIDES = ("two-sided", "greater", "less")

@@ -11,8 +11,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from permref.targets import spelling
-from permref.targets.resolve import resolve
+from permref.targets.resolve import command_words, require_rscript, resolve
 from permref.targets.sources import source_files
 from permref.targets.start import runner_for
 from tests.targets.processes import has_ended, wait_until
@@ -104,7 +103,7 @@ def test_no_process_outlives_a_killed_harness(tmp_path, bare):
 )
 def test_windows_paths_keep_their_backslashes(monkeypatch, system, command, words):
     monkeypatch.setattr(sys, "platform", system)
-    assert spelling.command_words(command) == words
+    assert command_words(command) == words
 
 
 @pytest.mark.parametrize(
@@ -123,7 +122,8 @@ def test_a_program_in_a_folder_needs_no_suffix(tmp_path, monkeypatch, spec, pyth
         (tmp_path / "bin" / name).touch(0o755)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATHEXT", ".COM;.EXE;.BAT;.CMD")
-    monkeypatch.setattr(spelling, "sys", SimpleNamespace(platform="win32"))
+    windows = SimpleNamespace(platform="win32")
+    monkeypatch.setattr("permref.targets.resolve.sys", windows)
     assert resolve(spec, {}, python, 5, 100).program[0] == str(tmp_path / "bin" / found)
     assert python or tmp_path / "bin" / found in source_files(spec)
 
@@ -151,4 +151,4 @@ def test_r_is_found_where_its_installer_puts_it(tmp_path, monkeypatch):
     monkeypatch.delenv("R_HOME", raising=False)
     monkeypatch.setenv("PATH", "")
     monkeypatch.setenv("PROGRAMFILES", str(tmp_path))
-    assert spelling.rscript("") == str(rscript)
+    assert require_rscript() == str(rscript)

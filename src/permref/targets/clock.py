@@ -16,7 +16,7 @@ _MOST_WORK_IN_A_PAUSE = 0.25
 
 
 class Clock:
-    """It sees pauses only while it is `watching`, and one thread at a time may use it."""
+    """A clock that sees pauses only while it is `watching`. One thread at a time may use it."""
 
     def __init__(self, target_is_stopped: Callable[[], bool]) -> None:
         self._target_is_stopped, self._lock = target_is_stopped, threading.Lock()
@@ -29,7 +29,7 @@ class Clock:
         return time.monotonic() - self.left_out()
 
     def left_out(self) -> float:
-        """In seconds, so far."""
+        """The seconds that have been left out so far."""
         self._look(stopped=False)
         return self._left_out
 

@@ -1,27 +1,41 @@
-"""Any program that reads a JSON object and prints a number, line by line.
+"""The runner of any program that reads a JSON object and prints a number, line by line.
 
 A bare number does not say which question it answers, and one too many would shift all that follow
 and accuse sound code. So questions go one at a time, and no answer is believed until the program
 has fallen silent after it.
 """
 
+import math
+import re
 import time
 from collections.abc import Sequence
 
+from permref.files import cells
 from permref.inputs import brief
 from permref.report.codes import TargetCode
-from permref.targets.answers import UNREPRESENTABLE, Answer, Question, TargetError
-from permref.targets.child_runner import ChildRunner
+from permref.targets.answers import (
+    ANSWERED,
+    DIED,
+    INVALID_OUTPUT,
+    REFUSED,
+    TIMED_OUT,
+    UNREPRESENTABLE,
+    Answer,
+    Question,
+    TargetError,
+)
+from permref.targets.child_process import Child, ChildRunner
 from permref.targets.encoding import for_command
-from permref.targets.printed import answer_in
-from permref.targets.process import Child
 
+# The most questions between two waits for silence, and so the most that may be asked again.
 _COMMAND_BATCH = 256
 # Silence must last this long, plus twice the slowest answer.
 _LEAST_SILENCE = 0.01
 # Nothing is known at first of how long a true answer takes.
 _FIRST_SILENCE = 0.25
 _TWO_NUMBERS = "printed more than one number for one question"
+_MISSING = ("na", "null", "none")
+_USUAL_NUMBER = re.compile(r"[+-]?(\d+\.?\d*(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.ASCII)
 
 
 class CommandRunner(ChildRunner):
@@ -39,7 +53,7 @@ class CommandRunner(ChildRunner):
             return answers
         is_first, self._has_started = not self._has_started, True
         if self._child is None and len(answers) == 1:
-            if is_first and answers[0].status == "died":
+            if is_first and answers[0].status == DIED:
                 self._require_waiting(2 * (self.clock.now() - started))
             return answers
         child = self._child
@@ -50,9 +64,12 @@ class CommandRunner(ChildRunner):
     def _ask_again(
         self, questions: Sequence[Question], doubted: list[Answer], until: float
     ) -> list[Answer]:
-        """In a new process, with care. A time-out stands if all before it was in step."""
+        """Put the questions that got `doubted` answers to a new process, listening after each.
+
+        A time-out is not repeated: it stands if all the answers before it were in step.
+        """
         self.close()
-        hung = doubted[-1].status == "timed_out"
+        hung = doubted[-1].status == TIMED_OUT
         answers = self._converse(questions[: len(doubted) - hung], until, careful=True)
         in_step = not any(answer.costly or answer.detail == _TWO_NUMBERS for answer in answers)
         stands = hung and in_step and len(answers) == len(doubted) - 1
@@ -71,7 +88,7 @@ class CommandRunner(ChildRunner):
         if first is None and child.is_mid_line:
             first = child.read_line(time.monotonic() + _FIRST_SILENCE)
         for line in [first, *child.waiting_lines()] if first else []:
-            if answer_in(line, self.target.outcomes) is not None:
+            if _answer_in(line, self.target.outcomes) is not None:
                 raise TargetError(
                     f"{self.target.name} fell out of step: it printed {brief(line)} when no "
                     f"question was open, so its answers cannot be trusted. "
@@ -89,7 +106,7 @@ class CommandRunner(ChildRunner):
         self.close()
 
     def _converse(self, questions: Sequence[Question], until: float, careful: bool) -> list[Answer]:
-        """`careful` listens after each answer, to find the questions that get a second one."""
+        """Ask in turn. If `careful`, listen after each answer for a second number."""
         answers: list[Answer] = []
         requests = map(for_command, questions)
         request = next(requests, None)
@@ -110,7 +127,7 @@ class CommandRunner(ChildRunner):
             waited = self.clock.now() - started
             self._slowest = max(self._slowest, 0 if is_new else waited)
             if careful and self._says_more(child, waited):
-                answer = Answer("rubbish", detail=_TWO_NUMBERS)
+                answer = Answer(INVALID_OUTPUT, detail=_TWO_NUMBERS)
             answers.append(answer)
             if careful and child.ended:
                 self.close()
@@ -124,19 +141,21 @@ class CommandRunner(ChildRunner):
     def _next_number(self, child: Child, deadline: float) -> Answer:
         text = ""
         while (line := child.read_line(deadline)) is not None:
-            if (answer := answer_in(line, self.target.outcomes)) is not None:
+            if (answer := _answer_in(line, self.target.outcomes)) is not None:
                 self.chatter = self.chatter or text
                 return answer
             text = line[:200]
             if time.monotonic() > deadline:
                 break
         lost = self._lost(child)
-        if text and lost.status == "timed_out":
-            return Answer("rubbish", detail=f"printed {brief(text)} and no number", costly=True)
+        if text and lost.status == TIMED_OUT:
+            return Answer(
+                INVALID_OUTPUT, detail=f"printed {brief(text)} and no number", costly=True
+            )
         return lost
 
     def _holds_number(self, child: Child) -> bool:
-        return any(answer_in(line, self.target.outcomes) for line in child.waiting_lines())
+        return any(_answer_in(line, self.target.outcomes) for line in child.waiting_lines())
 
     def _says_more(self, child: Child, at_least: float) -> bool:
         """Whether another number comes. Silence during a pause shows nothing."""
@@ -145,12 +164,12 @@ class CommandRunner(ChildRunner):
         return more or (self.clock.left_out() > before and self._hears_number(child, at_least))
 
     def _hears_number(self, child: Child, at_least: float) -> bool:
-        """If one comes, this waits for the last of them."""
+        """Whether a number comes before silence. If so, this waits for the last of them."""
         started, limit, more = time.monotonic(), self.target.time_limit, False
         deadline = started + min(limit, max(at_least, _LEAST_SILENCE + 2 * self._slowest))
         while (line := child.read_line(deadline)) is not None:
             now = time.monotonic()
-            if answer_in(line, self.target.outcomes) is None:
+            if _answer_in(line, self.target.outcomes) is None:
                 self.chatter = self.chatter or line[:200]
             else:
                 more, self._slowest = True, max(self._slowest, now - started)
@@ -164,3 +183,23 @@ class CommandRunner(ChildRunner):
             )
             self._remark(TargetCode.TARGET_OUT_OF_STEP.found("warning", message))
         return more
+
+
+def _answer_in(line: str, wants_vector: bool) -> Answer | None:
+    """The answer that a line holds, or None if it is other text."""
+    if line.lower() in _MISSING:
+        return Answer(REFUSED, detail=f"printed {line}")
+    if not wants_vector:
+        return None if (number := _number(line)) is None else Answer(ANSWERED, number)
+    inside = line[1:-1].strip() if line.startswith("[") and line.endswith("]") else line
+    words = re.split(r"\s*,\s*|\s+", inside)
+    numbers = [math.nan if word.lower() in _MISSING else _number(word) for word in words]
+    values = tuple(number for number in numbers if number is not None)
+    return Answer(ANSWERED, values=values) if len(values) == len(words) else None
+
+
+def _number(text: str) -> float | None:
+    if _USUAL_NUMBER.fullmatch(text):
+        return float(text)
+    number = None if cells.is_bound(text) or text.endswith("%") else cells.plain_number(text)
+    return None if number is None else float(number)

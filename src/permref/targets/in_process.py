@@ -1,4 +1,4 @@
-"""A Python callable, run in this process: limited in time and memory only on the main thread."""
+"""The runner of a Python callable, which has time and memory limits only on the main thread."""
 
 import signal
 import sys
@@ -13,12 +13,12 @@ import numpy as np
 
 from permref.report.codes import TargetCode
 from permref.supervisor import has_kernel_cap
-from permref.targets.answers import ANSWERED, Answer, Question
+from permref.targets.answers import ANSWERED, REFUSED, Answer, Question
 from permref.targets.encoding import ARRAYS
 from permref.targets.runner import Runner
 from permref.targets.standalone.python_worker import call
 
-# Some systems refuse a longer one.
+# Seconds. Some systems refuse a longer alarm.
 _LONGEST_ALARM = 1e8
 _SECONDS_BETWEEN_RINGS = 1.0
 _OWN_MEMORY = Path("/proc/self/statm")
@@ -29,10 +29,10 @@ class _TimeIsUp(BaseException):
 
 
 def answer_from(function: Callable[..., object] | None, question: Question) -> Answer:
-    """One call, under no limit."""
+    """Call the function once, with no limit on its time or memory."""
     status, result = call(function, _arguments(question), wants_vector=False)
     if status == "wrong_signature":
-        return Answer("refused", detail=f"it takes {result}, not ({', '.join(question)})")
+        return Answer(REFUSED, detail=f"it takes {result}, not ({', '.join(question)})")
     return Answer(status, result[0]) if status == ANSWERED else Answer(status, detail=result)
 
 

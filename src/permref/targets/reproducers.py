@@ -2,19 +2,27 @@
 
 import codecs
 import json
+import math
 import re
 import shlex
 import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from permref.inputs import integer_text
 from permref.targets.answers import Question
-from permref.targets.encoding import for_command
-from permref.targets.literals import python_literal, r_literal
+from permref.targets.encoding import for_command, plain
 from permref.targets.target import Target
 
 _WIDTH = 72
+# Python refuses to read more than 4,300 decimal digits.
+_LONGEST_DECIMAL = 4000
+_R_WORDS = {"None": "NULL", "True": "TRUE", "False": "FALSE"}
+_R_WORDS |= {"nan": "NaN", "inf": "Inf", "-inf": "-Inf"}
 
 
 def reproducer(target: Target, questions: Sequence[Question]) -> str:
@@ -32,7 +40,7 @@ def reproducer(target: Target, questions: Sequence[Question]) -> str:
 
 
 def _pipe(target: Target, question: Question) -> str:
-    """For a POSIX shell. The program reads one line, however many it is shown on."""
+    """A POSIX shell command. The program reads one line, however many it is shown on."""
     if (request := for_command(question)) is None:
         return "# JSON cannot hold this question's NaN or infinity."
     command = shlex.join(target.program)
@@ -63,6 +71,7 @@ def _fill(code: str) -> str:
 
 
 def _pieces(path: str) -> list[str]:
+    """A long path as several string literals, each short enough for a line."""
     step = _WIDTH - 12
     return [json.dumps(path[i : i + step], ensure_ascii=False) for i in range(0, len(path), step)]
 
@@ -100,3 +109,44 @@ def _load_in_python(target: Target) -> tuple[list[str], str]:
         "sys.path.insert(0, os.path.dirname(path))",
         f'target = runpy.run_path(path)["{name}"]{dot}{attribute}',
     ], "target"
+
+
+def python_literal(value: Any) -> str:
+    """An argument as Python source. A matrix is written a row to a line."""
+    if not isinstance(value := plain(value), np.ndarray):
+        return _python_items(value)
+    usual = value.dtype == np.float64 or value.dtype.kind == "U"
+    dtype = "" if usual else f', dtype="{value.dtype}"'
+    if not value.size:
+        return f"np.empty({value.shape}{dtype})"
+    return f"np.array({_python_items(value.tolist())}{dtype})"
+
+
+def _python_items(value: Any) -> str:
+    if isinstance(value, list):
+        items = list(map(_python_items, value))
+        return f"[{_lines(items) if isinstance(value[0], list) else ', '.join(items)}]"
+    if type(value) is int:
+        text = integer_text(value)
+        return text if len(text) < _LONGEST_DECIMAL else f"{value:#x}"
+    if isinstance(value, float) and not math.isfinite(value):
+        return repr(value).replace("inf", "np.inf").replace("nan", "np.nan")
+    return repr(value)
+
+
+def r_literal(value: Any) -> str:
+    """An argument as R source. A matrix is written a row to a line."""
+    value = plain(value)
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if not isinstance(value, np.ndarray):
+        return integer_text(value) if type(value) is int else _R_WORDS.get(repr(value), repr(value))
+    if value.ndim == 1:
+        return f"c({', '.join(map(r_literal, value.tolist()))})" if value.size else "numeric()"
+    if value.ndim == 2 and value.size:
+        return f"rbind({_lines(list(map(r_literal, value)))})"
+    return f"array({r_literal(value.ravel('F'))}, c{value.shape})"
+
+
+def _lines(items: list[str]) -> str:
+    return "\n" + textwrap.indent(",\n".join(items), "  ") + "\n"

@@ -8,7 +8,7 @@ from typing import Any, Self
 from permref.inputs import brief
 from permref.report import Finding
 from permref.report.codes import TargetCode
-from permref.targets.answers import ANSWERED, Answer, Question, TargetError
+from permref.targets.answers import ANSWERED, TIMED_OUT, Answer, Question, TargetError
 from permref.targets.clock import Clock
 from permref.targets.signatures import wrong_signature
 from permref.targets.target import Target
@@ -20,6 +20,12 @@ _UNSEEN_PAUSES = 3
 
 
 class Runner(ABC):
+    """Asks one target questions. `start.runner_for` chooses the subclass.
+
+    A subclass makes the calls, in `_attempt`. This class asks again where a pause of the machine,
+    and not the target, may have caused a hang or a crash.
+    """
+
     def __init__(self, target: Target) -> None:
         self.target = target
         self.versions: dict[str, str] = {}
@@ -29,7 +35,8 @@ class Runner(ABC):
         # By code: what else the report should say of how the target ran.
         self.remarks: dict[str, Finding] = {}
         self.clock = Clock(self._is_stopped)
-        self._excuses = _UNSEEN_PAUSES
+        # How many more time-outs are asked again though no pause was seen.
+        self._retries_left = _UNSEEN_PAUSES
 
     def notes(self) -> list[Finding]:
         """All that a report should say of the run, apart from the answers."""
@@ -49,7 +56,7 @@ class Runner(ABC):
                 if not answers or not answers[-1].costly or self.interrupted:
                     break
                 overran = answers[-1].limit == "time"
-                if not (paused or (overran and self._excuses)):
+                if not (paused or (overran and self._retries_left)):
                     break
                 if overran:
                     # A time budget pays for each question once.
@@ -63,9 +70,9 @@ class Runner(ABC):
             return answer, paused
         if answer.limit == "time":
             # It does hang, and asking everything twice would double the cost of that.
-            self._excuses = 0
+            self._retries_left = 0
         else:
-            self._excuses -= 1
+            self._retries_left -= 1
             self._remark(
                 TargetCode.TARGET_ASKED_AGAIN.found("note", TargetCode.TARGET_ASKED_AGAIN.meaning)
             )
@@ -80,7 +87,7 @@ class Runner(ABC):
 
     @abstractmethod
     def _attempt(self, questions: Sequence[Question], until: float) -> list[Answer]:
-        """As `ask`, taking every time-out as it comes."""
+        """Do as `ask` does, but never ask a question again after a time-out."""
 
     def _is_stopped(self) -> bool:
         """Whether the target is paused while we run. The clock's thread calls this."""
@@ -103,7 +110,7 @@ class Runner(ABC):
         self.remarks.setdefault(finding.code, finding)
 
     def _answer(self, question: Question, status: str, result: Any) -> Answer:
-        """From a status, with a list of numbers if it is ANSWERED and otherwise a reason."""
+        """Make an answer from a worker's status and its result: numbers, or else a reason."""
         if status == "wrong_signature":
             raise TargetError(wrong_signature(self.target, list(question), result))
         if status != ANSWERED:
@@ -113,4 +120,4 @@ class Runner(ABC):
         return Answer(ANSWERED, result[0])
 
     def _timed_out(self) -> Answer:
-        return Answer("timed_out", detail=f"no answer in {self.target.time_limit:g} s", costly=True)
+        return Answer(TIMED_OUT, detail=f"no answer in {self.target.time_limit:g} s", costly=True)

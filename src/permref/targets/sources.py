@@ -11,7 +11,7 @@ from pathlib import Path
 
 from permref.files.atomic import real_path, require_writable
 from permref.inputs import InputError
-from permref.targets.spelling import at_home, command_words, find_program
+from permref.targets.resolve import at_home, command_words, find_program
 
 # What a target goes on to import or run cannot be listed beforehand, so no code is replaced.
 _CODE_SUFFIXES = ".py .pyc .pyd .pyx .r .so .dll .dylib .exe .bat .sh .js .mjs .cjs .ts .jl .m .pl "

@@ -1,4 +1,4 @@
-"""The runner for each kind of target."""
+"""The runner for each kind of target. This is the only module that imports them all."""
 
 from collections.abc import Callable
 
@@ -17,4 +17,5 @@ _RUNNERS: dict[str, Callable[[Target], Runner]] = {
 
 
 def runner_for(target: Target) -> Runner:
+    """Make a runner, to be closed after use. The target itself starts at the first question."""
     return _RUNNERS[target.kind](target)

@@ -1,8 +1,7 @@
-"""A Python or R function, called through our worker in a long-lived process."""
+"""The runners of a Python or R function, which a worker from standalone/ calls in a child."""
 
 import json
 import pickle
-import re
 import secrets
 import tempfile
 import time
@@ -14,15 +13,26 @@ from typing import Any
 
 from permref.files.atomic import patiently
 from permref.targets import encoding
-from permref.targets.answers import ANSWERED, UNREPRESENTABLE, Answer, Question, TargetError
-from permref.targets.child_runner import ChildRunner
-from permref.targets.process import STANDALONE, Child
+from permref.targets.answers import (
+    ANSWERED,
+    UNREPRESENTABLE,
+    Answer,
+    Question,
+    TargetError,
+    suggests_no_memory,
+)
+from permref.targets.child_process import Child, ChildRunner
 from permref.targets.runner import MOST_TRIES
 
+_STANDALONE = Path(__file__).parent / "standalone"
+# Seconds for a worker to load the target, which may import large libraries.
 START_LIMIT = 180.0
+# A nap while answers gather lasts at most this many seconds, and this many times the time so far.
 _LONGEST_NAP, _NAP_GROWTH = 0.02, 4
+# The questions of a batch that are sent before the rest are encoded.
 _HEAD_START = 4
-_OLDEST_PYTHONS_PICKLE = 4
+# The pickle protocol, which the oldest Python that a target may use must be able to read.
+_PICKLE_PROTOCOL = 4
 
 
 class WorkerRunner(ChildRunner):
@@ -97,7 +107,7 @@ class WorkerRunner(ChildRunner):
             reason = text or (self._lost(child).detail if child.ended else slow).rstrip(".")
             if status == "not_installed" and target.install_hint:
                 reason += f". Install it with: {target.install_hint}"
-            elif re.search("memory|alloc|failed to map", reason, re.IGNORECASE):
+            elif suggests_no_memory(reason, "load_error"):
                 reason += f". It may need a --memory-limit above {target.memory_limit_mb:g} MB"
             self.close()
             raise TargetError(f"cannot start {target.name}: {reason}")
@@ -125,7 +135,7 @@ class WorkerRunner(ChildRunner):
         target = self.target
         return [
             *target.program,
-            str(STANDALONE / worker),
+            str(_STANDALONE / worker),
             target.location,
             target.function_name,
             *more,
@@ -133,6 +143,8 @@ class WorkerRunner(ChildRunner):
 
 
 class PythonRunner(WorkerRunner):
+    """Questions go to the worker's standard input, as pickles."""
+
     def _launch(self, form: str) -> Child:
         return self._spawn(self._command("python_worker.py", form))
 
@@ -140,7 +152,7 @@ class PythonRunner(WorkerRunner):
         return encoding.for_python(question)
 
     def _deliver(self, child: Child, batch: list[Any]) -> None:
-        child.send(pickle.dumps([self._mark, self._sent, batch], _OLDEST_PYTHONS_PICKLE))
+        child.send(pickle.dumps([self._mark, self._sent, batch], _PICKLE_PROTOCOL))
 
 
 class RRunner(WorkerRunner):

@@ -1,10 +1,11 @@
-"""A supervised child process, spoken to a line at a time and never waited on past a deadline.
+"""A target in a child process: the process itself, and the base of the runners that use one.
 
 Windows cannot wait on a pipe with a time limit, so each pipe has a thread that may block on it.
 """
 
 import math
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -19,23 +20,30 @@ from typing import IO
 import psutil
 
 from permref import supervisor
+from permref.report import Finding
+from permref.targets.answers import DIED, OUT_OF_MEMORY, Answer, suggests_no_memory
+from permref.targets.runner import Runner
 
-STANDALONE = Path(__file__).parent / "standalone"
 # A worker writes this to standard error once the target is loaded.
 _LOADED = b"@permref loaded"
-_CHUNK, _SMALLEST_PIPE = 2**16, 4096
+_CHUNK = 2**16
+# An empty pipe holds this many bytes on every system, so writing them does not block.
+_SMALLEST_PIPE = 4096
 # Ctrl-C cannot break a wait on Windows, so none is longer than this.
 _LONGEST_WAIT = 0.5
+# Output that never ends its line must not fill our memory.
 _LONGEST_LINE = 2**24
 _KEPT_ERROR_BYTES = 400
 # Waking for each small write to standard error would slow a talkative target.
-_SMALL_WRITE, ERROR_NAP = 1024, 0.01
+_SMALL_WRITE, _ERROR_NAP = 1024, 0.01
+# How long to wait for our threads to take in what the child has already written.
 _SECONDS_FOR_STRAGGLERS = 1.0
+# After this, the supervisor is killed without waiting for it to sweep up.
 _SECONDS_TO_DIE = 30.0
 
 
 def _text(line: bytes) -> str:
-    """Without the byte-order mark and the carriage return that programs write on Windows."""
+    """Decode a line, without the byte-order mark and carriage return that Windows adds."""
     return line.decode(errors="replace").strip(" \t\r\ufeff")
 
 
@@ -46,6 +54,8 @@ def _is_stopped(process: psutil.Process) -> bool:
 
 
 class Child:
+    """A process under `supervisor`, read a line at a time and never waited on past a deadline."""
+
     def __init__(self, command: Sequence[str], memory_bytes: int, scratch: str = "") -> None:
         """`scratch` becomes its temporary folder, and goes with it even if we are killed."""
         # On Windows, a virtual environment's python.exe only launches the real one.
@@ -142,6 +152,7 @@ class Child:
         return any(map(_is_stopped, self._family))
 
     def await_loading_errors(self) -> None:
+        """Wait until `errors` has dropped what a worker wrote while it loaded the target."""
         self._loaded.wait(_SECONDS_FOR_STRAGGLERS)
 
     def interrupt(self) -> None:
@@ -193,7 +204,7 @@ class Child:
             overdue = deadline if time.monotonic() > deadline else None
 
     def _read(self, pipe: IO[bytes]) -> None:
-        """Only on demand, so that a flood of output waits in the pipe and not in our memory."""
+        """Read only on demand, so that a flood of output waits in the pipe, not in our memory."""
         with suppress(OSError), pipe:
             while self._wanted.get() and (chunk := pipe.read(_CHUNK)):
                 self._chunks.put(chunk)
@@ -207,4 +218,49 @@ class Child:
                 if loaded:
                     self._loaded.set()
                 elif len(chunk) < _SMALL_WRITE:
-                    time.sleep(ERROR_NAP)
+                    time.sleep(_ERROR_NAP)
+
+
+class ChildRunner(Runner):
+    """A runner whose target lives in a `Child`. After a hang or a crash it starts another."""
+
+    _child: Child | None = None
+
+    def notes(self) -> list[Finding]:
+        if self._child and not self.chatter:
+            # Standard error is read by a thread that may be a moment behind.
+            time.sleep(2 * _ERROR_NAP)
+            self.chatter = self._child.errors
+        return super().notes()
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.close()
+            self.chatter = self.chatter or child.errors
+
+    def interrupt(self) -> None:
+        super().interrupt()
+        if child := self._child:
+            child.interrupt()
+
+    def _is_stopped(self) -> bool:
+        child = self._child
+        return child is not None and child.is_stopped()
+
+    def _spawn(self, command: Sequence[str], scratch: str = "") -> Child:
+        self._child = Child(command, int(self.target.memory_limit_mb * 2**20), scratch)
+        if self.interrupted:
+            self._child.interrupt()
+        return self._child
+
+    def _lost(self, child: Child) -> Answer:
+        """End a process that gave no answer, and say whether it hung or how it died."""
+        if not child.ended:
+            self.close()
+            return self._timed_out()
+        self._child, code = None, child.close()
+        by_signal = 128 < code < 128 + signal.NSIG
+        how = f"signal {code - 128}" if by_signal else f"exit code {code}"
+        status = OUT_OF_MEMORY if suggests_no_memory(child.errors, "stderr") else DIED
+        return Answer(status, detail=f"ended with {how}. {child.errors}".strip(), costly=True)
