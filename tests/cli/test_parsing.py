@@ -11,7 +11,7 @@ from typer.core import TyperOption
 from typer.main import get_command
 
 from permref.cli.app import app
-from permref.cli.parsing import Commands
+from permref.cli.options import Commands
 from permref.inputs import InputError
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from permref.cli.options import AsJson
+from permref.cli import options
 from permref.cli.output import print_json
 from permref.targets import catalogue
 from permref.targets.catalogue import Entry
@@ -17,7 +17,7 @@ _HEADINGS = {
 _COLUMNS = ("command", "design", "promise", "calls")
 
 
-def adapters(as_json: AsJson = False) -> None:
+def adapters(as_json: options.AsJson = False) -> None:
     """List the ready adapters for published software.
 
     An adapter's name stands in for a target in check or audit. The software must be installed;
@@ -43,9 +43,9 @@ def _rows() -> Iterator[dict[str, Any]]:
     for name, entry in catalogue.FORMULAS.items():
         yield _row(name, entry, "formula", f"check {name}") | {"design": None, "alternatives": []}
     for (design, statistic), entries in catalogue.EXACT_TESTS.items():
-        options = f"--statistic {statistic}" + " --design paired" * (design == "paired")
+        flags = f"--statistic {statistic}" + " --design paired" * (design == "paired")
         for name, entry in entries.items():
-            row = _row(name, entry, "exact test", f"check {name} {options}")
+            row = _row(name, entry, "exact test", f"check {name} {flags}")
             yield row | {"design": design, "statistic": statistic}
     for name, entry in catalogue.WHOLE_TESTS.items():
         yield _row(name, entry, "whole test", f"audit {name}")

@@ -18,7 +18,7 @@ from permref.cli import (
     validate,
     value,
 )
-from permref.cli.parsing import Commands
+from permref.cli.options import Commands
 
 NEGATIVE_NUMBERS_ARE_ARGUMENTS = {"ignore_unknown_options": True}
 

@@ -52,13 +52,10 @@ def audit(
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail on warnings of fragility too.")
     ] = False,
-    m: Annotated[
-        str | None, typer.Option("--m", metavar="M", help="Ask for this m alone, not several.")
-    ] = None,
+    m: Annotated[str | None, options.m(help="Ask for this m alone, not several.")] = None,
     statistic: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
+        options.statistic(
             help="Also test the shuffle: mean_difference, student_t, welch_t, rank_sum or f.",
         ),
     ] = None,
@@ -84,7 +81,7 @@ def audit(
     python: options.PythonPath = None,
     time_limit: options.TimeLimit = defaults.TIME_LIMIT,
     time_budget: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop and report after about this long.")
+        float | None, options.time_budget(help="Stop and report after about this long.")
     ] = None,
     memory_limit: options.MemoryLimit = MEMORY_LIMIT_MB,
     as_json: options.AsJson = False,

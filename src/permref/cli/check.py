@@ -22,21 +22,18 @@ def check(
         ),
     ] = None,
     formula: Annotated[
-        str, typer.Option(metavar="NAME", help="exact, integral or upper_bound.")
+        str, options.formula(help="exact, integral or upper_bound.")
     ] = defaults.FORMULA,
     statistic: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
+        options.statistic(
             help="Check an exact test of data: mean_difference, rank_sum, student_t, welch_t or f.",
         ),
     ] = None,
-    design: Annotated[
-        str | None, typer.Option(metavar="NAME", help="two-sample (default) or paired.")
-    ] = None,
+    design: Annotated[str | None, options.design(help="two-sample (default) or paired.")] = None,
     alternative: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="two-sided (default), greater (x above y) or less."),
+        options.alternative(help="two-sided (default), greater (x above y) or less."),
     ] = None,
     two_sided: Annotated[
         str | None,
@@ -68,7 +65,7 @@ def check(
     python: options.PythonPath = None,
     time_limit: options.TimeLimit = defaults.SECONDS_PER_CALL,
     time_budget: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For all the calls.")
+        float, options.time_budget(help="For all the calls.")
     ] = defaults.SECONDS_IN_ALL,
     memory_limit: options.MemoryLimit = MEMORY_LIMIT_MB,
     as_json: options.AsJson = False,

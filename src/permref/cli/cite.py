@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from permref.cli.options import AsJson, Digits
+from permref.cli import options
 from permref.cli.output import print_json
 from permref.inputs import parse_count
 
 
 def cite(
     case_id: Annotated[str | None, typer.Argument(help="The id of a table row.")] = None,
-    digits: Digits = "50",
-    as_json: AsJson = False,
+    digits: options.Digits = "50",
+    as_json: options.AsJson = False,
 ) -> None:
     """Print BibTeX, and a sentence with the value of a case.
 

@@ -21,11 +21,11 @@ def inspect(
         list[str] | None,
         typer.Option(metavar="NAME", help="A column's heading or number; may be repeated."),
     ] = None,
-    m: Annotated[str | None, typer.Option("--m", metavar="M", help="Permutations drawn.")] = None,
+    m: Annotated[str | None, options.m(help="Permutations drawn.")] = None,
     m_column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of m.")] = None,
     b_column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of b.")] = None,
     formula: Annotated[
-        str | None, typer.Option(metavar="NAME", help="estimate, upper_bound, ..., if you know it.")
+        str | None, options.formula(help="estimate, upper_bound, ..., if you know it.")
     ] = None,
     total: options.Total = None,
     groups: options.Groups = None,
@@ -36,9 +36,9 @@ def inspect(
         Path | None, typer.Option(metavar="FILE", help="Write the table with corrected columns.")
     ] = None,
     sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A workbook's sheet, or a table in a zip.")
+        str | None, options.sheet(help="A workbook's sheet, or a table in a zip.")
     ] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1252.")] = None,
+    encoding: options.Encoding = None,
     as_json: options.AsJson = False,
     html: options.HtmlFile = None,
 ) -> None:

@@ -1,29 +1,51 @@
-"""Options that several commands share."""
+"""Options that several commands share, and how every command's options are parsed."""
 
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
 from permref.designs import parse_groups, total_permutations
 from permref.inputs import InputError, parse_count
 
+# Options whose help and default differ between commands, used as in
+# `m: Annotated[str | None, options.m(help="...")] = None`.
+m = partial(typer.Option, "--m", metavar="M")
+alternative = partial(typer.Option, "--alternative", metavar="NAME")
+design = partial(typer.Option, "--design", metavar="NAME")
+formula = partial(typer.Option, "--formula", metavar="NAME")
+statistic = partial(typer.Option, "--statistic", metavar="NAME")
+sheet = partial(typer.Option, "--sheet", metavar="NAME")
+time_budget = partial(typer.Option, "--time-budget", metavar="SECONDS")
+
+# The rest are whole annotations. Counts are text, so that 9,999 and 1e6 can be typed.
+Seed = Annotated[str, typer.Option(metavar="S", help="One seed gives one result.")]
+Digits = Annotated[str, typer.Option(metavar="D", help="Significant digits, all of them proved.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1252.")]
+
+# Where a report goes.
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
 HtmlFile = Annotated[
     Path | None,
     typer.Option("--html", metavar="FILE", help="Also write a self-contained HTML report."),
 ]
+JunitFile = Annotated[
+    Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")
+]
+
+# How `check` and `audit` run a target.
 PythonPath = Annotated[
     str | None,
     typer.Option("--python", metavar="PATH", help="Run a Python target with this interpreter."),
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For one call of the target.")]
 MemoryLimit = Annotated[float, typer.Option(metavar="MB", help="For the target's process.")]
-Seed = Annotated[str, typer.Option(metavar="S", help="One seed gives one result.")]
-JunitFile = Annotated[
-    Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")
-]
-Digits = Annotated[str, typer.Option(metavar="D", help="Significant digits, all of them proved.")]
+
+# The total number of relabellings, which `design_total` works out from these four.
 Total = Annotated[
     str | None,
     typer.Option(
@@ -41,15 +63,16 @@ TwoSided = Annotated[
         "--two-sided", help="The statistic ignores a swap of equal-sized groups, as |t| and F do."
     ),
 ]
+
+# What `audit` asks of a target, and so what `starter` writes one for.
 AuditDesign = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME",
+    design(
         help="two-sample (default), paired, k-group or association; or, for "
         "f(x, y, z, m, seed), stratified, clustered or covariates.",
     ),
 ]
-AuditAlternative = Annotated[str, typer.Option(metavar="NAME", help="two-sided, greater or less.")]
+AuditAlternative = Annotated[str, alternative(help="two-sided, greater or less.")]
 Outcomes = Annotated[
     str | None,
     typer.Option(
@@ -77,3 +100,25 @@ def design_total(
     if two_sided:
         raise InputError("--two-sided needs --groups or --pairs; --total is used as given")
     return optional_count("--total", total)
+
+
+class Commands(typer.Typer):
+    """A group in which every command refuses a repeated option that takes one value."""
+
+    def command(self, name: str | None = None, **settings: Any) -> Callable[[Any], Any]:
+        return super().command(name, cls=_Command, **settings)
+
+
+class _Command(TyperCommand):
+    # The context is Click's or, in later releases of Typer, Typer's own.
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # The parser lists an option each time that it meets it, however it is spelled.
+        *_, met = self.make_parser(ctx).parse_args(list(args))
+        for option, times in Counter(met).items():
+            if times > 1 and isinstance(option, TyperOption) and _takes_one_value(option):
+                raise InputError(f"{option.opts[0]} takes one value, but was given {times} times")
+        return super().parse_args(ctx, args)
+
+
+def _takes_one_value(option: TyperOption) -> bool:
+    return not (option.multiple or option.is_flag or option.count)

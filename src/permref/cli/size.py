@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from permref.cli.options import AsJson, Digits, Groups, Pairs, Total, TwoSided, design_total
+from permref.cli import options
 from permref.cli.output import print_json
 from permref.inputs import brief, checked_alpha, integer_text, parse_count
 
@@ -18,14 +18,14 @@ def size(
             "and exact and integral are equations (1) and (2) of Phipson and Smyth (2010).",
         ),
     ],
-    m: Annotated[str, typer.Option("--m", metavar="M", help="Number of random permutations.")],
+    m: Annotated[str, options.m(help="Number of random permutations.")],
     alpha: Annotated[
         str, typer.Option(metavar="LEVEL", help="Significance level, such as 0.05 or 5%.")
     ] = "0.05",
-    total: Total = None,
-    groups: Groups = None,
-    pairs: Pairs = None,
-    two_sided: TwoSided = False,
+    total: options.Total = None,
+    groups: options.Groups = None,
+    pairs: options.Pairs = None,
+    two_sided: options.TwoSided = False,
     without_replacement: Annotated[
         bool,
         typer.Option(
@@ -33,8 +33,8 @@ def size(
             help="No permutation is drawn twice, and the observed one is never drawn.",
         ),
     ] = False,
-    digits: Digits = "15",
-    as_json: AsJson = False,
+    digits: options.Digits = "15",
+    as_json: options.AsJson = False,
 ) -> None:
     """Print how often a p-value rule rejects a true null hypothesis.
 
@@ -52,7 +52,7 @@ def size(
     from permref.reference.type_one_error import exceeds, size_routes
     from permref.reference.values import settle
 
-    draws, outcomes = parse_count("m", m), design_total(total, groups, pairs, two_sided)
+    draws, outcomes = parse_count("m", m), options.design_total(total, groups, pairs, two_sided)
     replace = outcomes is not None and not without_replacement
     ways = size_routes(rule, draws, alpha, outcomes, replace)
     rate = settle(ways, parse_count("digits", digits))

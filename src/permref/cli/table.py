@@ -7,13 +7,12 @@ from typing import Annotated
 
 import typer
 
-from permref.cli.options import AsJson, Digits, Groups, Pairs, TwoSided, design_total
+from permref.cli import options
 from permref.cli.output import finish, print_json, progress_display
-from permref.cli.parsing import Commands
 from permref.inputs import InputError, parse_count
 from permref.report import no_progress
 
-app = Commands(
+app = options.Commands(
     no_args_is_help=True,
     help="List, show, make and verify reference tables.\n\n\b\nExample:\n  permref table list",
 )
@@ -33,7 +32,7 @@ Force = Annotated[bool, typer.Option("--force", help="Replace tables of the same
 @app.command("list")
 def list_tables(
     form: Annotated[Format | None, typer.Option("--format", help="Plain text by default.")] = None,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """List the reference tables.
 
@@ -59,8 +58,8 @@ def list_tables(
 def show(
     name: Annotated[str, typer.Argument(help="A table's name, or the path of one of yours.")],
     form: FormatOption = Format.CSV,
-    digits: Digits = "50",
-    as_json: AsJson = False,
+    digits: options.Digits = "50",
+    as_json: options.AsJson = False,
 ) -> None:
     """Print a table, rounded afresh from the certified values.
 
@@ -89,16 +88,16 @@ def make(
     b: Annotated[str, typer.Option("--b", metavar="LIST", help="Counts, such as 0..5,50.")],
     m: Annotated[str, typer.Option("--m", metavar="LIST", help="Draws, such as 999,1e4.")],
     total: Annotated[str | None, typer.Option(metavar="LIST", help="Totals.")] = None,
-    groups: Groups = None,
-    pairs: Pairs = None,
-    two_sided: TwoSided = False,
+    groups: options.Groups = None,
+    pairs: options.Pairs = None,
+    two_sided: options.TwoSided = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write here, with a manifest; else print.")
     ] = None,
     name: Annotated[str, typer.Option(help="The table's name in DIR.")] = "custom",
     force: Force = False,
     form: FormatOption = Format.CSV,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Make a table of every possible combination of your b, m and total.
 
@@ -111,7 +110,7 @@ def make(
     from permref.tables.own_grid import own_grid, parse_counts
 
     # A list of totals stands in for --total, which takes one.
-    single = design_total(total and "1", groups, pairs, two_sided)
+    single = options.design_total(total and "1", groups, pairs, two_sided)
     if single is None:
         raise InputError("give the design: --groups 5,5, --pairs 10 or --total 252,924")
     totals = parse_counts("total", total) if total else [single]
@@ -152,7 +151,7 @@ def verify(
     path: Annotated[
         Path | None, typer.Argument(help="A folder or one CSV; the shipped tables by default.")
     ] = None,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Recompute every value in the tables, and name any row that differs.
 

@@ -44,16 +44,16 @@ def run_test(
         list[str] | None, _option("GROUP", "Compare only these groups; repeat it for each.")
     ] = None,
     statistic: Annotated[
-        str | None, _option("NAME", "mean_difference, student_t, welch_t, rank_sum or f.")
+        str | None, options.statistic(help="mean_difference, student_t, welch_t, rank_sum or f.")
     ] = None,
     alternative: Annotated[
-        str, _option("NAME", "two-sided, greater (x tends to be higher) or less.")
+        str, options.alternative(help="two-sided, greater (x tends to be higher) or less.")
     ] = "two-sided",
     two_sided: Annotated[
         str, _option("RULE", "absolute, or double for twice the smaller tail.")
     ] = "absolute",
     m: Annotated[
-        str | None, _option("M", "Relabellings to sample, if exact is out of reach.", "--m")
+        str | None, options.m(help="Relabellings to sample, if exact is out of reach.")
     ] = None,
     seed: options.Seed = "0",
     places: Annotated[
@@ -66,8 +66,8 @@ def run_test(
         list[str] | None, _option("LINES", "These rows are data, not summaries; such as 6,9-11.")
     ] = None,
     skip_lines: Annotated[list[str] | None, _option("LINES", "Leave these rows out.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Such as cp1252.")] = None,
+    sheet: Annotated[str | None, options.sheet(help="A workbook's sheet.")] = None,
+    encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:
     """The exact permutation p-value of the data in a file.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from permref.cli.options import AsJson, Digits, Groups, Pairs, Total, TwoSided, design_total
+from permref.cli import options
 from permref.cli.output import print_json
 from permref.inputs import InputError, brief, integer_text, parse_count
 
@@ -25,12 +25,12 @@ def value(
     m: Annotated[
         str, typer.Argument(help="Number of random permutations, drawn with replacement.")
     ],
-    total: Total = None,
-    groups: Groups = None,
-    pairs: Pairs = None,
-    two_sided: TwoSided = False,
-    digits: Digits = "30",
-    as_json: AsJson = False,
+    total: options.Total = None,
+    groups: options.Groups = None,
+    pairs: options.Pairs = None,
+    two_sided: options.TwoSided = False,
+    digits: options.Digits = "30",
+    as_json: options.AsJson = False,
 ) -> None:
     """Print the p-value for B out of M permutations, every digit proved.
 
@@ -47,7 +47,7 @@ def value(
     from permref.reference.values import certified, integral
 
     count, draws, places = parse_count("b", b), parse_count("m", m), parse_count("digits", digits)
-    outcomes = design_total(total, groups, pairs, two_sided)
+    outcomes = options.design_total(total, groups, pairs, two_sided)
     if outcomes is None:
         raise InputError("give the design: --groups 5v5, --pairs 10 or --total 252")
     proved = {
