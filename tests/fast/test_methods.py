@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from permref import certified, integral, permp
-from permref.fast import double_double, methods, runs, scalars
+from permref.fast import double_double, mass_table, methods, scalars
 from permref.fast.arithmetic import WIDE, WIDE_ARRAYS
 from permref.fast.constants import precision
 from tests import oracles
@@ -89,8 +89,8 @@ def test_a_run_of_counts_stays_within_its_doubt(m, total):
     x = np.arange(min(m // 2, 40 * m // total + 20, 1000.0), dtype=float)
     case = np.array(np.broadcast_arrays(x, m, total))
     with precision(WIDE.bits), np.errstate(all="ignore"):
-        served = runs.serves(*case, WIDE_ARRAYS)
-        pairs, _, doubt = runs.equation_1(*case[:, served], WIDE_ARRAYS)
+        served = mass_table.serves(*case, WIDE_ARRAYS)
+        pairs, _, doubt = mass_table.equation_1(*case[:, served], WIDE_ARRAYS)
     for b in {0, 1, 5, served.sum() // 2, served.sum() - 1}:
         with precision():
             value = gmpy2.mpfr(pairs.high[b]) + pairs.low[b]

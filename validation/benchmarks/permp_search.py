@@ -26,29 +26,31 @@ LAYOUTS = (
 )
 
 
-def call_of(b, m, total, formula):
-    method = "approximate" if formula.approximate else "exact"
-    return partial(permp, b, m, total_nperm=total, method=method, log=formula.log)
+def call_of(b, m, total, quantity):
+    method = "approximate" if quantity.approximate else "exact"
+    return partial(permp, b, m, total_nperm=total, method=method, log=quantity.log)
 
 
 def start(rng):
-    formula = scalars.Formula(rng.random() < 0.25, rng.random() < 0.5)
-    return *(any_case(rng) if rng.random() < 0.1 else hard_case(rng, formula.approximate)), formula
+    quantity = scalars.Quantity(rng.random() < 0.25, rng.random() < 0.5)
+    return *(
+        any_case(rng) if rng.random() < 0.1 else hard_case(rng, quantity.approximate)
+    ), quantity
 
 
-def neighbour(rng, b, m, total, formula):
+def neighbour(rng, b, m, total, quantity):
     both = 10 ** rng.gauss(0, 0.5)
     draws = min(MAX_M, max(1, round(m * both * rng.gauss(1, 0.05))))
     near = min(draws, max(0, round(min(b, m - b) * rng.gauss(1, 0.1) + rng.gauss(0, 1))))
-    return near if 2 * b < m else draws - near, draws, max(2, round(total * both)), formula
+    return near if 2 * b < m else draws - near, draws, max(2, round(total * both)), quantity
 
 
-def route(b, m, total, formula):
+def route(b, m, total, quantity):
     """The name of the method that serves one count."""
     b, m, total = float(b), float(m), min(float(total), 1e100)
-    if b == m or (not formula.log and formula.is_easy(b, m, total, DOUBLE)):
+    if b == m or (not quantity.log and quantity.is_easy(b, m, total, DOUBLE)):
         return "closed form"
-    return methods.choose(formula.equation, formula.nearer_count(b, m, DOUBLE), m, total).name
+    return methods.choose(quantity.equation, quantity.nearer_count(b, m, DOUBLE), m, total).name
 
 
 @cache
@@ -57,11 +59,11 @@ def mixture(approximate):
     return np.array([hard_case(rng, approximate) for _ in range(2 * ROWS)])
 
 
-def columns(b, m, total, formula, layout):
+def columns(b, m, total, quantity, layout):
     """30,000 rows about one case, nearly all distinct where the case allows it."""
     rng = np.random.default_rng(0)
     if layout == "all regimes mixed":
-        return np.random.default_rng(b).permutation(mixture(formula.approximate))[:ROWS].T
+        return np.random.default_rng(b).permutation(mixture(quantity.approximate))[:ROWS].T
     if layout == "b near":
         return np.clip(b + np.arange(ROWS) - ROWS // 2, 0, m), m, total
     draws = m
@@ -100,8 +102,8 @@ def worst_by_group(costs, group, again):
         yield name, len(cases), case, taken
 
 
-def describe(b, m, total, formula, *_):
-    equation = f"{'log ' * formula.log}({1 + formula.approximate})"
+def describe(b, m, total, quantity, *_):
+    equation = f"{'log ' * quantity.log}({1 + quantity.approximate})"
     return f"{b:,}", f"{m:,}", f"{total:,}" if total < 10**15 else f"{total:.3g}", equation
 
 

@@ -13,7 +13,7 @@ import gmpy2
 import numpy as np
 
 from permref.fast import double_double
-from permref.fast.constants import ZERO, Table
+from permref.fast.constants import ZERO, ConstantTable
 from permref.fast.double_double import DoubleDouble, Real
 
 # A double, an mpfr or a DoubleDouble, as the arithmetic has it.
@@ -49,7 +49,7 @@ class Arithmetic:
         self.exp, self.log, self.log1p = library.exp, library.log, library.log1p
         self.sin, self.sqrt = library.sin, library.sqrt
 
-    def look_up(self, table: Table, row: Real, start: int, stop: int) -> list[Number]:
+    def look_up(self, table: ConstantTable, row: Real, start: int, stop: int) -> list[Number]:
         return table.plain_rows[row][start:stop]
 
     def power(self, rise: Number, exponent: Real, shift: Real) -> Number:
@@ -64,7 +64,7 @@ class _DoubleArrays(Arithmetic):
     floor, frexp, minimum, maximum = np.floor, np.frexp, np.minimum, np.maximum
     any, largest = staticmethod(np.count_nonzero), staticmethod(np.max)
 
-    def look_up(self, table: Table, row: Real, start: int, stop: int) -> list[Number]:
+    def look_up(self, table: ConstantTable, row: Real, start: int, stop: int) -> list[Number]:
         return list(table.high_columns[start:stop].take(row.astype(np.intp), axis=1))
 
 
@@ -73,7 +73,7 @@ class _DoubleDoubles(_DoubleArrays):
     plain = staticmethod(lambda value: value.high)
     where = staticmethod(double_double.where)
 
-    def look_up(self, table: Table, row: Real, start: int, stop: int) -> list[Number]:
+    def look_up(self, table: ConstantTable, row: Real, start: int, stop: int) -> list[Number]:
         return [double_double.look_up(table, row, column) for column in range(start, stop)]
 
 
@@ -86,7 +86,7 @@ class _Mpfr(Arithmetic):
     # mpfr(x) itself takes ten times as long as this sum.
     number = ZERO.__add__
 
-    def look_up(self, table: Table, row: Real, start: int, stop: int) -> list[Number]:
+    def look_up(self, table: ConstantTable, row: Real, start: int, stop: int) -> list[Number]:
         return table.rows[row][start:stop]
 
 

@@ -11,7 +11,7 @@ from permref.fast import closed_form, methods, rounding, scalars
 from permref.fast.arithmetic import DOUBLE, DOUBLE_ARRAYS, WIDE, WIDE_ARRAYS
 from permref.fast.constants import precision
 from permref.fast.double_double import Real
-from permref.fast.scalars import Formula
+from permref.fast.scalars import Quantity
 from permref.fast.special import Scaled
 
 Floats = NDArray[np.float64]
@@ -27,19 +27,19 @@ _SORTING_COST = 30
 _FEWEST_SHORT_SUMS = 48
 
 
-def p_values(b: NDArray[Any], m: Real, total: Real, formula: Formula) -> Floats:
+def p_values(b: NDArray[Any], m: Real, total: Real, quantity: Quantity) -> Floats:
     """`b` is flat, with NaN where missing; `m` and `total` are floats, or flat like `b`."""
     with precision(WIDE.bits):
         if np.ndim(m) == np.ndim(total) == 0 and len(b):
-            longest = len(b) / 2 if formula.log else min(len(b) / 2, _LONGEST_TABLE)
+            longest = len(b) / 2 if quantity.log else min(len(b) / 2, _LONGEST_TABLE)
             # One block may show that it is not worth finding the extent of all.
             least, most = extent(b[:BLOCK])
             if len(b) > BLOCK and not most - least >= longest:
                 least, most = extent(b)
             if most - least < longest:
-                table = _each(np.arange(least, most + 1), m, total, formula)
+                table = _each(np.arange(least, most + 1), m, total, quantity)
                 return _looked_up(b, int(least), table)
-        return _each(b, m, total, formula)
+        return _each(b, m, total, quantity)
 
 
 def blocks(length: int) -> list[slice]:
@@ -63,23 +63,23 @@ def _looked_up(b: NDArray[Any], least: int, table: Floats) -> Floats:
     return values
 
 
-def _each(b: NDArray[Any], m: Real, total: Real, formula: Formula) -> Floats:
+def _each(b: NDArray[Any], m: Real, total: Real, quantity: Quantity) -> Floats:
     values, places, counts = np.empty(len(b)), [], []
     capped = np.minimum(total, closed_form.LARGEST_TOTAL)
     shared = np.ndim(m) == np.ndim(total) == 0
-    easy = _easy_range(m, float(capped), formula) if shared else None
+    easy = _easy_range(m, float(capped), quantity) if shared else None
     ar = DOUBLE if shared else DOUBLE_ARRAYS
     for rows in blocks(len(b)):
         case = b[rows].astype(float), _at(m, rows), _at(capped, rows)
         if easy is None:
-            hard = ~formula.is_easy(*case, ar) & ~np.isnan(sum(case))
+            hard = ~quantity.is_easy(*case, ar) & ~np.isnan(sum(case))
         else:
             hard = (case[0] < easy.start) | (case[0] >= easy.stop)
-        if formula.log:
+        if quantity.log:
             values[rows], in_doubt = _log_of_closed_form(*case, hard)
             hard |= in_doubt
         else:
-            values[rows] = closed_form.rounded(*case, formula.approximate, ar, values[rows])
+            values[rows] = closed_form.rounded(*case, quantity.approximate, ar, values[rows])
         if len(found := hard.nonzero()[0]):
             places.append(rows.start + found)
             counts.append(case[0].take(found).astype(np.int32))
@@ -87,13 +87,13 @@ def _each(b: NDArray[Any], m: Real, total: Real, formula: Formula) -> Floats:
         return values
     length = 1 + int(max(some.max() for some in counts))
     if shared and length < _SORTING_COST * sum(map(len, places)):
-        table = _table_of(counts, length, m, total, formula)
+        table = _table_of(counts, length, m, total, quantity)
         for where, some in zip(places, counts, strict=True):
             values[where] = table.take(some)
     else:
         where, hard_counts = np.concatenate(places), np.concatenate(counts, dtype=float)
         case, place = _distinct(hard_counts, _at(m, where), _at(total, where))
-        values[where] = _hard(*case, formula).take(place)
+        values[where] = _hard(*case, quantity).take(place)
     return values
 
 
@@ -101,10 +101,10 @@ def _at(values: Real, rows: slice | Places) -> Real:
     return float(values) if isinstance(values, float) else values[rows].astype(float)
 
 
-def _easy_range(m: float, total: float, formula: Formula) -> range:
-    counts = range(int(m) if formula.approximate else int(m + 1) // 2)
-    first = bisect.bisect(counts, False, key=lambda b: formula.is_easy(b, m, total, DOUBLE))
-    return range(first, int(m) if formula.approximate else int(m) - first)
+def _easy_range(m: float, total: float, quantity: Quantity) -> range:
+    counts = range(int(m) if quantity.approximate else int(m + 1) // 2)
+    first = bisect.bisect(counts, False, key=lambda b: quantity.is_easy(b, m, total, DOUBLE))
+    return range(first, int(m) if quantity.approximate else int(m) - first)
 
 
 def _log_of_closed_form(b: Floats, m: Real, total: Real, hard: Any) -> tuple[Floats, Any]:
@@ -114,46 +114,48 @@ def _log_of_closed_form(b: Floats, m: Real, total: Real, hard: Any) -> tuple[Flo
     return np.where(known, logs, np.nan), in_doubt
 
 
-def _table_of(counts: list[Real], length: int, m: float, total: float, formula: Formula) -> Floats:
+def _table_of(
+    counts: list[Real], length: int, m: float, total: float, quantity: Quantity
+) -> Floats:
     """A place for each b below `length`, filled in for these. This saves sorting them."""
     seen, table = np.zeros(length, bool), np.empty(length)
     for some in counts:
         seen.put(some, True)
     b = seen.nonzero()[0]
-    table[b] = _hard(b.astype(float), np.full(len(b), m), np.full(len(b), total), formula)
+    table[b] = _hard(b.astype(float), np.full(len(b), m), np.full(len(b), total), quantity)
     return table
 
 
-def _hard(b: Floats, m: Floats, total: Floats, formula: Formula) -> Floats:
+def _hard(b: Floats, m: Floats, total: Floats, quantity: Quantity) -> Floats:
     if len(b) < _FEWEST_SHORT_SUMS and (m <= total).all():
-        return _one_at_a_time(b, m, total, formula)
+        return _one_at_a_time(b, m, total, quantity)
     values, last = np.empty(len(b)), b == m
     if last.any():
         totals, place = np.unique(total[last], return_inverse=True)
-        values[last] = np.array([scalars.at_m(total, formula) for total in totals.tolist()])[place]
+        values[last] = np.array([scalars.at_m(total, quantity) for total in totals.tolist()])[place]
         b, m, total = b[~last], m[~last], total[~last]
     if len(b):
-        values[~last] = _by_methods(b, m, np.minimum(total, closed_form.LARGEST_TOTAL), formula)
+        values[~last] = _by_methods(b, m, np.minimum(total, closed_form.LARGEST_TOTAL), quantity)
     return values
 
 
-def _by_methods(b: Floats, m: Floats, total: Floats, formula: Formula) -> Floats:
-    x = formula.nearer_count(b, m, DOUBLE_ARRAYS)
+def _by_methods(b: Floats, m: Floats, total: Floats, quantity: Quantity) -> Floats:
+    x = quantity.nearer_count(b, m, DOUBLE_ARRAYS)
     case, place = _distinct(x, m, total)
-    near = methods.each(formula.equation, *case)
+    near = methods.each(quantity.equation, *case)
     values, in_doubt = np.empty(len(b)), np.empty(len(b), bool)
     for rows in blocks(len(b)):
         part, mirrored = Scaled(*(field[place[rows]] for field in near)), x[rows] < b[rows]
-        values[rows], in_doubt[rows] = rounding.many(part, mirrored, total[rows], formula.log)
-    values[in_doubt] = _one_at_a_time(b[in_doubt], m[in_doubt], total[in_doubt], formula)
+        values[rows], in_doubt[rows] = rounding.many(part, mirrored, total[rows], quantity.log)
+    values[in_doubt] = _one_at_a_time(b[in_doubt], m[in_doubt], total[in_doubt], quantity)
     return values
 
 
-def _one_at_a_time(b: Floats, m: Floats, total: Floats, formula: Formula) -> Floats:
+def _one_at_a_time(b: Floats, m: Floats, total: Floats, quantity: Quantity) -> Floats:
     rows = zip(b.tolist(), m.tolist(), total.tolist(), strict=True)
     # A count and its mirror image share their work.
     once = functools.cache(methods.one)
-    return np.array([scalars.by_methods(*row, formula, once) for row in rows])
+    return np.array([scalars.by_methods(*row, quantity, once) for row in rows])
 
 
 def _distinct(b: Floats, m: Real, total: Real) -> tuple[tuple[Floats, Floats, Floats], Places]:

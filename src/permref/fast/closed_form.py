@@ -62,7 +62,7 @@ def sawtooth_nats(x: Real, m: Real, total: Real, ar: Arithmetic) -> Real:
     """How small a share of equation (1) the closed form leaves out.
 
     The rest is about |φ(2πN)|/N, with φ the characteristic function of Beta(x+1, m−x). A gamma
-    law of the same shape and variance has a larger |φ|, which is known in closed form.
+    distribution of the same shape and variance has a larger |φ|, which is known in closed form.
     """
     ratio = total / (m + 1)
     spread = (2 * math.pi * ratio) ** 2 * ((m - x) / (m + 2))

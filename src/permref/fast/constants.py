@@ -20,7 +20,7 @@ with precision():
     ZERO, TWO_THIRDS = gmpy2.mpfr(0), gmpy2.mpfr(2) / 3
 
 
-class Table:
+class ConstantTable:
     """Rows of constants, computed on first use."""
 
     def __init__(self, compute: Callable[[], Iterable[Iterable[Any]]]) -> None:

@@ -55,7 +55,7 @@ def _integral(a: Real, c: Real, total: Real, ar: Arithmetic) -> Real:
     # With c near a, two saddles meet at a right angle, and there the hump oscillates.
     sine = np.sin(angle)
     step = 2 * math.pi * angle / needed / (1 + a / c * sine * sine)
-    # The hump's top is below a gamma law's |φ|, so it has only this far to fall.
+    # The hump's top is below a gamma distribution's |φ|, so it has only this far to fall.
     fall = ar.maximum(needed - a / 2 * np.log1p((turn / n) ** 2 * c / n), 0.0) + 2
     left = np.sqrt(2 * fall / size) + fall / a
     # With c near a, there is a second hump at the mirror image of the first.

@@ -6,7 +6,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from permref.fast.constants import LOG_TWO, TWO_PI, TWO_THIRDS, Table
+from permref.fast.constants import LOG_TWO, TWO_PI, TWO_THIRDS, ConstantTable
 
 # A float or an array of them.
 Real = Any
@@ -15,9 +15,9 @@ _SPLITTER = 2.0**27 + 1
 _TINY = np.finfo(float).tiny
 # The functions start from tables with this many entries to a factor of two, or to a turn.
 _STEPS = 256
-_LOGS = Table(lambda: ([gmpy2.log(0.75 + j / _STEPS)] for j in range(3 * _STEPS // 4 + 1)))
-_POWERS = Table(lambda: ([gmpy2.exp2(j / _STEPS)] for j in range(_STEPS)))
-_SINES = Table(lambda: (gmpy2.sin_cos(TWO_PI * j / _STEPS) for j in range(_STEPS)))
+_LOGS = ConstantTable(lambda: ([gmpy2.log(0.75 + j / _STEPS)] for j in range(3 * _STEPS // 4 + 1)))
+_POWERS = ConstantTable(lambda: ([gmpy2.exp2(j / _STEPS)] for j in range(_STEPS)))
+_SINES = ConstantTable(lambda: (gmpy2.sin_cos(TWO_PI * j / _STEPS) for j in range(_STEPS)))
 # Here e^x is 0, and x/log 2 is still a small integer.
 _LEAST_EXPONENT = -1000.0
 
@@ -142,7 +142,7 @@ def running_product(first: DoubleDouble, ratios: DoubleDouble) -> DoubleDouble:
     return DoubleDouble(high, high * np.cumsum(lost / np.maximum(high, _TINY), axis=0))
 
 
-def look_up(table: Table, row: Real, column: int = 0) -> DoubleDouble:
+def look_up(table: ConstantTable, row: Real, column: int = 0) -> DoubleDouble:
     row = row.astype(np.intp)
     return DoubleDouble(table.high_columns[column].take(row), table.low_columns[column].take(row))
 

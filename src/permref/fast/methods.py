@@ -12,10 +12,10 @@ from permref.fast import (
     contour,
     far_tail,
     harmonics,
+    mass_table,
+    midpoint,
     normal_expansion,
     polynomial,
-    runs,
-    sampling,
     series,
 )
 from permref.fast.arithmetic import WIDE, WIDE_ARRAYS, Arithmetic
@@ -34,8 +34,8 @@ class Method(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Equation:
-    """The methods for one count, and for an array. Both start with the closed form."""
+class MethodLists:
+    """An equation's methods for one count, and for an array. Both start with the closed form."""
 
     alone: tuple[Method, ...]
     together: tuple[Method, ...]
@@ -51,11 +51,11 @@ _CONTOUR = Method("contour", contour.serves, contour.equation_1, 2, 1024)
 _FAR_TAIL = Method("far tail", far_tail.serves_sum, far_tail.equation_1, 30)
 _NORMAL = Method("normal expansion", _always, normal_expansion.equation_1, 50)
 # Equation (1) is asked only at x = min(b, m − 1 − b).
-EQUATION_1 = Equation(
+EQUATION_1 = MethodLists(
     alone=(
         _CLOSED_FORM,
         Method("series", series.serves, series.one_sum),
-        Method("sampling", sampling.serves, sampling.equation_1),
+        Method("midpoint", midpoint.serves, midpoint.equation_1),
         _HARMONICS,
         _CONTOUR,
         _FAR_TAIL,
@@ -65,7 +65,7 @@ EQUATION_1 = Equation(
     together=(
         _CLOSED_FORM,
         _HARMONICS,
-        Method("runs", runs.serves, runs.equation_1),
+        Method("mass table", mass_table.serves, mass_table.equation_1),
         _CONTOUR,
         Method("series", series.serves, series.many_sums, 80),
         _FAR_TAIL,
@@ -79,18 +79,20 @@ _SINGLE_TAIL = (
     Method("polynomial", polynomial.serves_integral, polynomial.equation_2, 100),
     Method("normal expansion", _always, normal_expansion.equation_2, 30),
 )
-EQUATION_2 = Equation(alone=_SINGLE_TAIL, together=_SINGLE_TAIL)
+EQUATION_2 = MethodLists(alone=_SINGLE_TAIL, together=_SINGLE_TAIL)
 
 
-def choose(equation: Equation, b: float, m: float, total: float) -> Method:
+def choose(equation: MethodLists, b: float, m: float, total: float) -> Method:
     return next(method for method in equation.alone if method.serves(b, m, total, WIDE))
 
 
-def one(equation: Equation, b: float, m: float, total: float) -> Scaled:
+def one(equation: MethodLists, b: float, m: float, total: float) -> Scaled:
     return choose(equation, b, m, total).value(b, m, total, WIDE)
 
 
-def share_out(equation: Equation, b: Real, m: Real, total: Real) -> Iterator[tuple[Method, Real]]:
+def share_out(
+    equation: MethodLists, b: Real, m: Real, total: Real
+) -> Iterator[tuple[Method, Real]]:
     """Each method that an array needs, with its rows."""
     pending = np.arange(len(b))
     for method in equation.together:
@@ -101,7 +103,7 @@ def share_out(equation: Equation, b: Real, m: Real, total: Real) -> Iterator[tup
             return
 
 
-def each(equation: Equation, b: Real, m: Real, total: Real) -> Scaled:
+def each(equation: MethodLists, b: Real, m: Real, total: Real) -> Scaled:
     """The values of many rows. A block takes as long as its hardest row, so sort them by b."""
     high, low, shift, doubt = np.empty((4, len(b)))
 

@@ -1,4 +1,4 @@
-"""Equations (1) and (2) from beta tails, each by Temme's expansion about the normal law.
+"""Equations (1) and (2) from beta tails, each by Temme's expansion about the normal.
 
 With U ~ Beta(a, c), let z²/2 be the deviance at p, and u = (p − a/n)/√(ac/n³), where n = a + c.
 Then P(U > p) is the integral of (z/u) e^(−z²/2) from z up, over the same on the whole line. The
@@ -25,7 +25,7 @@ def equation_1(x: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
     whole = a * total // n
     plain_fall, wide_fall = deviance(a, c, total, doubles), deviance(a, c, total, ar)
     depth = plain_fall(ar.maximum(n - a * total, 0.0))
-    law, shift = _Beta(a, c, depth, 0.0, ar), shift_for(depth, ar)
+    beta, shift = _Beta(a, c, depth, 0.0, ar), shift_for(depth, ar)
     # A tail is about e^-fall/√(4 + 4π fall). Shares are of N E.
     size = ar.maximum(whole, 1 / doubles.sqrt(4 + 4 * math.pi * abs(depth)))
     negligible, small = size * math.exp(-ar.nats), size * math.exp(-ar.wide_nats)
@@ -43,14 +43,16 @@ def equation_1(x: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
             # In doubles, the deviance is the difference of two numbers near gap/N.
             if ar.any(share * (1 + abs(gap) / (8 * total)) > small):
                 fall = wide_fall(ar.number(gap * active))
-                term = law.signed_tail(fall, above, ar) * ar.exp(wide_shift - fall)
+                term = beta.signed_tail(fall, above, ar) * ar.exp(wide_shift - fall)
                 summed = ar.where(active, term, 0.0) + summed
             else:
-                term = law.signed_tail(fall * active, above, doubles) * exp((shift - fall) * active)
+                term = beta.signed_tail(fall * active, above, doubles) * exp(
+                    (shift - fall) * active
+                )
                 rest = rest + term * active
             k = k + 1 if above else k - 1
     doubt = ar.minimum(LEAST_DOUBT + 2 * shares / size, DOUBT)
-    return Scaled((law.normal * (summed + rest) + whole) / total, shift, doubt)
+    return Scaled((beta.normal * (summed + rest) + whole) / total, shift, doubt)
 
 
 def equation_2(b: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
@@ -60,9 +62,9 @@ def equation_2(b: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
     fall, above = deviance(a, c, 2 * total, ar)(gap), gap > 0
     depth = ar.plain(fall) * above
     cancelled = ar.doubles.log(1 + 2 * ar.minimum(depth, _UNDERFLOW_NATS))
-    law, shift = _Beta(a, c, depth, cancelled, ar), shift_for(depth, ar)
-    excess = law.peak - law.signed_tail(fall, above, ar) * gap / (2 * total)
-    excess = excess * law.normal * ar.exp(shift - fall) / n
+    beta, shift = _Beta(a, c, depth, cancelled, ar), shift_for(depth, ar)
+    excess = beta.peak - beta.signed_tail(fall, above, ar) * gap / (2 * total)
+    excess = excess * beta.normal * ar.exp(shift - fall) / n
     return Scaled(excess + closed_form.wide(b, m, total, ar).value * (1.0 - above), shift)
 
 

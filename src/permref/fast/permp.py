@@ -37,14 +37,14 @@ def permp(
     >>> permp([0, 1], [10**6, 999], total_nperm=12870)
     array([1.39442581e-38, 1.96115006e-03])
     """
-    formula = scalars.Formula(one_of("method", method, _METHODS) == "approximate", bool(log))
+    quantity = scalars.Quantity(one_of("method", method, _METHODS) == "approximate", bool(log))
     if twosided not in (True, False):
         raise TypeError(f"twosided must be True or False, got {brief(twosided)}")
     if total_nperm is None and (n1 is None or n2 is None):
         raise InputError("give total_nperm, or both n1 and n2")
     total = _single_total(n1, n2, total_nperm, twosided)
     if total and total > 1 and _is_count(nperm, 0, MAX_M) and _is_count(x, 0, nperm):
-        return scalars.p_value(float(x), float(nperm), total, formula)
+        return scalars.p_value(float(x), float(nperm), total, quantity)
     design = {"n1": n1, "n2": n2} if total_nperm is None else {"total_nperm": total_nperm}
     # Values underflow by design, and masked-out branches divide by zero.
     with np.errstate(all="ignore"):
@@ -55,7 +55,7 @@ def permp(
             totals = arguments.design_totals(n1, n2, twosided)
         else:
             totals = arguments.counts("total_nperm", total_nperm, 1, math.inf)
-        return label(_broadcast(x, nperm, totals, formula))
+        return label(_broadcast(x, nperm, totals, quantity))
 
 
 def _single_total(n1: Any, n2: Any, total: Any, twosided: bool) -> float | None:
@@ -73,7 +73,7 @@ def _is_count(value: Any, least: int, most: float) -> bool:
     return bool(whole and not isinstance(value, bool) and least <= int(value) <= most)
 
 
-def _broadcast(x: Any, nperm: Any, total: Any, formula: scalars.Formula) -> Any:
+def _broadcast(x: Any, nperm: Any, total: Any, quantity: scalars.Quantity) -> Any:
     m = arguments.counts("nperm", nperm, 0, MAX_M)
     b = arguments.counts("x", x, 0, int(m.item()) if m.size == 1 and m >= 0 else MAX_M)
     shape = arguments.common_shape({"x": b, "nperm": m, "the total": total})
@@ -85,4 +85,4 @@ def _broadcast(x: Any, nperm: Any, total: Any, formula: scalars.Formula) -> Any:
         return np.broadcast_to(values, shape).reshape(-1)
 
     counts = np.broadcast_to(b, shape).reshape(-1)
-    return arrays.p_values(counts, flat(m), flat(total), formula).reshape(shape)
+    return arrays.p_values(counts, flat(m), flat(total), quantity).reshape(shape)

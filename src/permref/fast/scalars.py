@@ -12,12 +12,14 @@ from permref.fast.double_double import Real
 from permref.fast.special import Scaled
 
 
-class Formula(NamedTuple):
+class Quantity(NamedTuple):
+    """What is to be computed: equation (2) if `approximate` and otherwise (1), or its log."""
+
     approximate: bool
     log: bool
 
     @property
-    def equation(self) -> methods.Equation:
+    def equation(self) -> methods.MethodLists:
         return methods.EQUATION_2 if self.approximate else methods.EQUATION_1
 
     def nearer_count(self, b: Real, m: Real, ar: Arithmetic) -> Real:
@@ -30,28 +32,28 @@ class Formula(NamedTuple):
         return serves(self.nearer_count(b, m, ar), m, total, ar) & (b < m)
 
 
-def p_value(b: float, m: float, total: float, formula: Formula) -> float:
+def p_value(b: float, m: float, total: float, quantity: Quantity) -> float:
     capped = min(total, closed_form.LARGEST_TOTAL)
-    if not formula.log and formula.is_easy(b, m, capped, DOUBLE):
-        return float(closed_form.rounded(b, m, capped, formula.approximate, DOUBLE))
-    return by_methods(b, m, total, formula, methods.one)
+    if not quantity.log and quantity.is_easy(b, m, capped, DOUBLE):
+        return float(closed_form.rounded(b, m, capped, quantity.approximate, DOUBLE))
+    return by_methods(b, m, total, quantity, methods.one)
 
 
 def by_methods(
-    b: float, m: float, total: float, formula: Formula, compute: Callable[..., Scaled]
+    b: float, m: float, total: float, quantity: Quantity, compute: Callable[..., Scaled]
 ) -> float:
     """`compute` is `methods.one`, or something that remembers its results."""
     if b == m:
-        return at_m(total, formula)
-    x, total = formula.nearer_count(b, m, DOUBLE), min(total, closed_form.LARGEST_TOTAL)
+        return at_m(total, quantity)
+    x, total = quantity.nearer_count(b, m, DOUBLE), min(total, closed_form.LARGEST_TOTAL)
     with precision(WIDE.bits):
-        return rounding.one(compute(formula.equation, x, m, total), x < b, total, formula.log)
+        return rounding.one(compute(quantity.equation, x, m, total), x < b, total, quantity.log)
 
 
-def at_m(total: float, formula: Formula) -> float:
+def at_m(total: float, quantity: Quantity) -> float:
     """At b = m, equation (1) is 1 and equation (2) is 1 − 1/(2N)."""
-    if not formula.approximate:
-        return 0.0 if formula.log else 1.0
+    if not quantity.approximate:
+        return 0.0 if quantity.log else 1.0
     with precision(WIDE.bits):
         gap = WIDE.number(-0.5) / total
-        return float(gmpy2.log1p(gap) if formula.log else gap + 1) + 0.0
+        return float(gmpy2.log1p(gap) if quantity.log else gap + 1) + 0.0

@@ -1,4 +1,4 @@
-"""Pieces of the beta and normal laws, in any arithmetic."""
+"""Pieces of the beta and normal distributions, in any arithmetic."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import gmpy2
 
 from permref.fast.arithmetic import DOUBLE, WIDE, Arithmetic, Number, horner
-from permref.fast.constants import TWO_PI, Table, bernoulli_weights
+from permref.fast.constants import TWO_PI, ConstantTable, bernoulli_weights
 from permref.fast.double_double import Real
 
 # Several times the largest error that the accuracy study has found, outside the contour integral.
@@ -65,7 +65,7 @@ def peak(a: Real, c: Real, ar: Arithmetic) -> Number:
 
 
 def mills_ratio(z: Number, ar: Arithmetic) -> Number:
-    """The normal law's tail beyond z ≥ 0, over its density at z."""
+    """The normal distribution's tail beyond z ≥ 0, over its density at z."""
     plain = ar.plain(z)
     if ar.any(far := plain > _LAST_MILLS_POINT):
         near = mills_ratio(z * (1.0 - far), ar)
@@ -99,5 +99,7 @@ def _mills_series() -> Iterator[list[Number]]:
         yield terms
 
 
-_MILLS = Table(_mills_series)
-_STIRLING = Table(lambda: [[w * gmpy2.fac(2 * n) for n, w in enumerate(bernoulli_weights(12))]])
+_MILLS = ConstantTable(_mills_series)
+_STIRLING = ConstantTable(
+    lambda: [[w * gmpy2.fac(2 * n) for n, w in enumerate(bernoulli_weights(12))]]
+)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from permref.inputs import LimitError
 from permref.permutation import listing, reach, tails
-from permref.permutation.question import Question, Tally
-from permref.permutation.work import Plan
+from permref.permutation.question import Question, TailCounts
+from permref.permutation.work import CountingPlan
 
 _Result = TypeVar("_Result")
 
@@ -47,7 +47,7 @@ def tallies(
     statistic: str | None = None,
     paired: bool = False,
     strata: Iterable[Any] | None = None,
-) -> tuple[Tally, Tally]:
+) -> tuple[TailCounts, TailCounts]:
     """The tally of all the relabellings by the statistic, and by its absolute value."""
     signed = Question((x, y), statistic, "greater", paired, "absolute", strata)
     if total := tails.score_sum(signed):
@@ -55,10 +55,10 @@ def tallies(
     unsigned = Question((x, y), statistic, "two-sided", paired, "absolute", strata)
     by_value, by_size = (_run(listing.plan(one), one) for one in (signed, unsigned))
     mirror_images = signed.design.total // unsigned.design.total
-    return by_value, Tally(*(mirror_images * count for count in by_size))
+    return by_value, TailCounts(*(mirror_images * count for count in by_size))
 
 
-def _run(found: Plan[_Result] | None, question: Question) -> _Result:
+def _run(found: CountingPlan[_Result] | None, question: Question) -> _Result:
     if found is None:
         remedies = "; or ".join([*reach.remedies(question), "sample with permutation_test"])
         raise LimitError(f"the exact p-value is {reach.PAST_LIMIT}. Within reach: {remedies}")

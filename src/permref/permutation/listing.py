@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from permref.permutation.question import Question, Tally
+from permref.permutation.question import Question, TailCounts
 from permref.permutation.relabellings import Labels, Relabellings
 from permref.permutation.sampler import LABELS_PER_BLOCK
 from permref.permutation.statistics import Statistic
-from permref.permutation.work import Plan, rough
+from permref.permutation.work import CountingPlan, rough
 
 # A function's own cost cannot be known from the inputs. This is that of a few NumPy calls.
 _SECONDS_PER_CALL = 2e-5
 _SECONDS_PER_LABEL_AND_GROUP = 1.2e-8
 
 
-def plan(question: Question) -> Plan[Tally] | None:
+def plan(question: Question) -> CountingPlan[TailCounts] | None:
     seconds = rough(question.design.total) * seconds_each(question)
-    found = Plan(seconds, 0, lambda: question.tally(_every(question.design)))
+    found = CountingPlan(seconds, 0, lambda: question.tally(_every(question.design)))
     return found if found.affordable else None
 
 

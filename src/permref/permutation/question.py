@@ -23,8 +23,8 @@ from permref.permutation.strata import numbered_strata
 ALTERNATIVES = ("two-sided", "greater", "less")
 
 
-class Tally(NamedTuple):
-    """Relabellings whose statistic is below, equal to and above the observed one."""
+class TailCounts(NamedTuple):
+    """How many relabellings have a statistic below, equal to and above the observed one."""
 
     below: int
     equal: int
@@ -62,14 +62,14 @@ class Question:
             else built_in(self.name, as_integers(self.samples), self.sizes, paired, self.strata)
         )
 
-    def as_extreme(self, tally: Tally) -> int:
+    def as_extreme(self, counts: TailCounts) -> int:
         """How many are at least as extreme as the data, in the lesser of the tails."""
-        return tally.equal + min(tally.above if tail > 0 else tally.below for tail in self.tails)
+        return counts.equal + min(counts.above if tail > 0 else counts.below for tail in self.tails)
 
     def p_value(self, extreme: int, out_of: int) -> Fraction:
         return min(Fraction(1), Fraction(len(self.tails) * extreme, out_of))
 
-    def tally(self, blocks: Iterable[Labels]) -> Tally:
+    def tally(self, blocks: Iterable[Labels]) -> TailCounts:
         compare: CallableComparison | ExactComparison
         if isinstance(self.statistic, Statistic):
             observed = self.design.observed
@@ -79,7 +79,7 @@ class Question:
         counts = np.zeros(3, np.int64)
         for labels in blocks:
             counts += np.bincount(compare(labels).astype(int) + 1, minlength=3)
-        return Tally(*counts.tolist())
+        return TailCounts(*counts.tolist())
 
     def relabellings(self, symmetric: bool) -> Relabellings:
         if self.strata is not None:

@@ -9,7 +9,7 @@ from permref.inputs import InputError
 from permref.permutation import listing, tails
 from permref.permutation.exact_data import as_typed
 from permref.permutation.question import Question
-from permref.permutation.work import MEMORY_LIMIT, WORK_LIMIT, Plan
+from permref.permutation.work import MEMORY_LIMIT, WORK_LIMIT, CountingPlan
 
 PAST_LIMIT = f"past the limit of about {WORK_LIMIT:.0f} s and {MEMORY_LIMIT / 1e9:.0f} GB"
 
@@ -18,7 +18,7 @@ _MOST_OBSERVATIONS_TO_ADVISE = 5000
 _DIGITS_OF_A_DOUBLE = 17
 
 
-def plan(question: Question) -> Plan[Fraction] | None:
+def plan(question: Question) -> CountingPlan[Fraction] | None:
     """The way to the exhaustive p-value, or None if it is past the limits."""
     total = tails.score_sum(question)
     if counted := total and tails.plan_p_value(question, total):

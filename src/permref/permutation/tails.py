@@ -7,9 +7,9 @@ from itertools import repeat
 
 from permref.permutation.counting import routes
 from permref.permutation.counting.blocks import ScoreSum, first_group_sum, positive_sum
-from permref.permutation.question import Question, Tally
+from permref.permutation.question import Question, TailCounts
 from permref.permutation.statistics import Statistic
-from permref.permutation.work import Plan
+from permref.permutation.work import CountingPlan
 
 
 def score_sum(question: Question) -> ScoreSum | None:
@@ -26,7 +26,7 @@ def score_sum(question: Question) -> ScoreSum | None:
     return first_group_sum(list(strata.values()))
 
 
-def plan_p_value(question: Question, total: ScoreSum) -> Plan[Fraction] | None:
+def plan_p_value(question: Question, total: ScoreSum) -> CountingPlan[Fraction] | None:
     if question.absolute:
         low, high = _as_far_out(total, strictly=False)
         thresholds = [low, high - 1]
@@ -44,17 +44,17 @@ def plan_p_value(question: Question, total: ScoreSum) -> Plan[Fraction] | None:
     return plan.then(p_value) if plan else None
 
 
-def plan_tallies(total: ScoreSum) -> Plan[tuple[Tally, Tally]] | None:
+def plan_tallies(total: ScoreSum) -> CountingPlan[tuple[TailCounts, TailCounts]] | None:
     """The tally of the statistic, and that of its absolute value."""
     (low, high), (lower, higher) = (_as_far_out(total, strictly) for strictly in (False, True))
     thresholds = [total.observed - 1, total.observed, low, high - 1, lower, higher - 1]
 
-    def tallies(counts: list[int]) -> tuple[Tally, Tally]:
+    def tallies(counts: list[int]) -> tuple[TailCounts, TailCounts]:
         below, at_most, *ends = counts
         ways, nearer, no_further = total.ways, max(0, ends[1] - ends[0]), ends[3] - ends[2]
         return (
-            Tally(below, at_most - below, ways - at_most),
-            Tally(nearer, no_further - nearer, ways - no_further),
+            TailCounts(below, at_most - below, ways - at_most),
+            TailCounts(nearer, no_further - nearer, ways - no_further),
         )
 
     plan = routes.plan(total, thresholds)

@@ -12,12 +12,13 @@ MEMORY_LIMIT = 2 * 10**9
 
 _Result = TypeVar("_Result")
 _Next = TypeVar("_Next")
+# Far past any limit, yet a product of three such numbers is still a double.
 _HOPELESS = 10**100
 
 
 @dataclass(frozen=True)
-class Plan(Generic[_Result]):
-    """A route to a result, not yet taken."""
+class CountingPlan(Generic[_Result]):
+    """A way to count relabellings, with its estimated cost. Nothing is counted until `run`."""
 
     seconds: float
     memory: float
@@ -27,8 +28,8 @@ class Plan(Generic[_Result]):
     def affordable(self) -> bool:
         return _affordable(self.seconds, self.memory)
 
-    def then(self, finish: Callable[[_Result], _Next]) -> "Plan[_Next]":
-        return Plan(self.seconds, self.memory, lambda: finish(self.run()))
+    def then(self, finish: Callable[[_Result], _Next]) -> "CountingPlan[_Next]":
+        return CountingPlan(self.seconds, self.memory, lambda: finish(self.run()))
 
 
 class OverBudgetError(Exception):

@@ -13,7 +13,7 @@ _LONGEST_EXACT_COEFFICIENT = 5000
 
 
 def coefficient(m: int, x: int, bits: int) -> Interval:
-    """C(m, x). When too long to write out, it comes from the binomial law's total mass of 1."""
+    """C(m, x). When too long to write out, it comes from binomial masses that sum to 1."""
     x = min(x, m - x)
     if x <= max(_LONGEST_EXACT_COEFFICIENT, bits):
         return Interval.of(comb(m, x), bits + POWER_GUARD)

@@ -18,7 +18,7 @@ _DIGIT = np.dtype("<u2")
 _ROWS_IN_CACHE = 4096
 
 
-class Table(NamedTuple):
+class DigitTable(NamedTuple):
     """A row for each sum, holding its count in base 2^16, lowest digit first; and their total."""
 
     digits: NDArray[np.uint16]
@@ -26,29 +26,31 @@ class Table(NamedTuple):
 
 
 class Dense:
-    def draws(self, scores: Sequence[int], wanted: Collection[int]) -> Iterator[tuple[int, Table]]:
+    def draws(
+        self, scores: Sequence[int], wanted: Collection[int]
+    ) -> Iterator[tuple[int, DigitTable]]:
         ways = binomials(len(scores), max(wanted))
         width = _width_for(ways[-1].bit_length())
         for k, row in enumerate(subset_sums.plan(scores, max(wanted), width).run()):
             if k in wanted:
-                yield k, Table(_unpacked(row, width), ways[k])
+                yield k, DigitTable(_unpacked(row, width), ways[k])
 
-    def flips(self, block: Flips) -> Table:
+    def flips(self, block: Flips) -> DigitTable:
         width = _width_for(block.count)
         digits = np.zeros((block.span + 1, width // _BITS), _DIGIT)
         row = gmpy2.pack(binomials(block.count, block.count), width)
         digits[:: block.score] = _unpacked(row, width)
-        return Table(digits, block.ways)
+        return DigitTable(digits, block.ways)
 
-    def mirrored(self, counts: Table) -> Table:
-        return Table(counts.digits[::-1], counts.ways)
+    def mirrored(self, counts: DigitTable) -> DigitTable:
+        return DigitTable(counts.digits[::-1], counts.ways)
 
-    def added(self, first: Table, second: Table) -> Table:
+    def added(self, first: DigitTable, second: DigitTable) -> DigitTable:
         ways = first.ways * second.ways
         width = _width_for(ways.bit_length())
-        return Table(_unpacked(_packed(first, width) * _packed(second, width), width), ways)
+        return DigitTable(_unpacked(_packed(first, width) * _packed(second, width), width), ways)
 
-    def at_most(self, first: Table, second: Table, threshold: int) -> int:
+    def at_most(self, first: DigitTable, second: DigitTable, threshold: int) -> int:
         if len(first.digits) > len(second.digits):
             first, second = second, first
         # In the shorter tail, the threshold lies within the longer table.
@@ -59,7 +61,9 @@ class Dense:
         return _lower_tail(first.digits, second.digits, threshold)
 
 
-class Size(NamedTuple):
+class DenseSize(NamedTuple):
+    """Stands for a `DigitTable` in a dry run: its number of sums, and the bits in a count."""
+
     sums: float
     bits: float
 
@@ -75,9 +79,11 @@ class Size(NamedTuple):
 class DenseCost(Meter):
     """What `Dense` would spend. The constants are seconds, fitted to timings."""
 
-    def draws(self, scores: Sequence[int], wanted: Collection[int]) -> Iterator[tuple[int, Size]]:
+    def draws(
+        self, scores: Sequence[int], wanted: Collection[int]
+    ) -> Iterator[tuple[int, DenseSize]]:
         bits, sums = log2_binomial(len(scores), max(wanted)), [0, *accumulate(scores)]
-        sizes = {k: Size(rough(sums[-1] - sums[-1 - k] - sums[k] + 1), bits) for k in wanted}
+        sizes = {k: DenseSize(rough(sums[-1] - sums[-1 - k] - sums[k] + 1), bits) for k in wanted}
         plan = subset_sums.plan(scores, max(wanted), _width_for(bits + 1))
         held = sum(size.bytes for size in sizes.values())
         self.spend(
@@ -87,21 +93,21 @@ class DenseCost(Meter):
         )
         return iter(sizes.items())
 
-    def flips(self, block: Flips) -> Size:
-        size = Size(rough(block.span + 1), block.count)
+    def flips(self, block: Flips) -> DenseSize:
+        size = DenseSize(rough(block.span + 1), block.count)
         self.spend(1e-5 + 1e-9 * (size.bytes + block.count**2), size.bytes + block.count**2 / 2)
         return size
 
-    def mirrored(self, counts: Size) -> Size:
+    def mirrored(self, counts: DenseSize) -> DenseSize:
         return counts
 
-    def added(self, first: Size, second: Size) -> Size:
-        size = Size(first.sums + second.sums - 1, first.bits + second.bits)
+    def added(self, first: DenseSize, second: DenseSize) -> DenseSize:
+        size = DenseSize(first.sums + second.sums - 1, first.bits + second.bits)
         # GMP's transform needs several times the room of its product.
         self.spend(4e-5 + 2e-9 * size.bytes * math.log2(size.bytes), 7 * size.bytes)
         return size
 
-    def at_most(self, first: Size, second: Size, threshold: int) -> int:
+    def at_most(self, first: DenseSize, second: DenseSize, threshold: int) -> int:
         beyond = first.sums + second.sums - rough(threshold)
         rows = max(1, min(first.sums, second.sums, rough(threshold), beyond))
         products = first.digits * second.digits
@@ -137,7 +143,7 @@ def _unpacked(packed: Any, width: int) -> NDArray[np.uint16]:
     return np.frombuffer(packed.to_bytes(rows * width // 8, "little"), _DIGIT).reshape(rows, -1)
 
 
-def _packed(counts: Table, width: int) -> Any:
+def _packed(counts: DigitTable, width: int) -> Any:
     """The width must hold each count, so that any digits dropped are zeros."""
     widened = np.zeros((len(counts.digits), width // _BITS), _DIGIT)
     widened[:, : counts.digits.shape[1]] = counts.digits[:, : width // _BITS]

@@ -1,8 +1,9 @@
 """A tail count from two halves of the scores, whose joint distribution is never formed.
 
-The blocks are dealt to two sides. One stratum may be cut into its low and high scores, and then
-each number k drawn from the low ones is a case of its own. Most k put every sum on one side of
-the threshold, and need only a product of binomial coefficients.
+This is meeting in the middle. The blocks are split into two sides, each side's sums are counted,
+and the tail is the number of pairs of sums within the threshold. One stratum may be cut into its
+low and high scores, and then each number k drawn from the low ones is a case of its own. Most k
+put every sum below or above the threshold, and need only a product of binomial coefficients.
 """
 
 import math
@@ -79,7 +80,7 @@ class Halves:
             for k, (least, greatest) in self._ranges.items()
             if any(least <= threshold < greatest for threshold in self._thresholds)
         ]
-        left, right = ([_whole(form, side)] if side else [] for side in _dealt(self._blocks))
+        left, right = ([_whole(form, side)] if side else [] for side in _two_sides(self._blocks))
         kept = dict(_draws(form, self._high, [self._chosen - k for k in straddling]))
         counts = [0] * len(self._thresholds)
         for k, low in _draws(form, self._low, straddling):
@@ -129,8 +130,8 @@ def _middle(scores: Sequence[int]) -> int:
     return min(ends, key=lambda end: abs(2 * end - len(scores)))
 
 
-def _dealt(blocks: list[Block]) -> list[list[Block]]:
-    """Two sides with about as many sums as each other."""
+def _two_sides(blocks: list[Block]) -> list[list[Block]]:
+    """Split the blocks into two sides that have about as many sums as each other."""
     sides: list[list[Block]] = [[], []]
     weights = [0.0, 0.0]
     for block in sorted(blocks, key=lambda block: (block.most_sums, block.span), reverse=True):

@@ -9,13 +9,13 @@ from permref.permutation.counting.blocks import Block, Draw, ScoreSum, ways_of
 from permref.permutation.counting.dense import Dense, DenseCost
 from permref.permutation.counting.halves import Form, Halves
 from permref.permutation.counting.sparse import Sparse, SparseCost
-from permref.permutation.work import OverBudgetError, Plan
+from permref.permutation.work import CountingPlan, OverBudgetError
 
 # Seconds below which looking for a better route is not worth its own cost.
 _QUICK = 0.01
 
 
-def plan(total: ScoreSum, thresholds: Sequence[int]) -> Plan[list[int]] | None:
+def plan(total: ScoreSum, thresholds: Sequence[int]) -> CountingPlan[list[int]] | None:
     """The cheapest way to the count for each threshold, or None if all are past the limits."""
     span, ways = total.span, total.ways
     varying = [block for block in total.blocks if block.span]
@@ -23,7 +23,7 @@ def plan(total: ScoreSum, thresholds: Sequence[int]) -> Plan[list[int]] | None:
     # The other tail of a symmetric distribution needs no count of its own.
     folded = {t: min(t, span - 1 - t) if symmetric else t for t in thresholds}
     asked = sorted({t for t in folded.values() if 0 <= t < span})
-    best: Plan[list[int]] | None = None
+    best: CountingPlan[list[int]] | None = None
     for route in _routes(varying, asked):
         if route.affordable and (best is None or route.seconds < best.seconds):
             best = route
@@ -39,9 +39,9 @@ def plan(total: ScoreSum, thresholds: Sequence[int]) -> Plan[list[int]] | None:
     return best.then(unfolded) if best else None
 
 
-def _routes(blocks: list[Block], thresholds: list[int]) -> Iterator[Plan[list[int]]]:
+def _routes(blocks: list[Block], thresholds: list[int]) -> Iterator[CountingPlan[list[int]]]:
     if not thresholds:
-        yield Plan(0.0, 0.0, list)
+        yield CountingPlan(0.0, 0.0, list)
         return
     if untied := untied_ranks.plan(blocks, thresholds):
         yield untied
@@ -52,7 +52,7 @@ def _routes(blocks: list[Block], thresholds: list[int]) -> Iterator[Plan[list[in
                 halves.joined(cost)  # type: ignore[misc]
             except OverBudgetError:
                 continue
-            yield Plan(cost.seconds, cost.memory, partial(_count, halves, form))
+            yield CountingPlan(cost.seconds, cost.memory, partial(_count, halves, form))
 
 
 def _splits(blocks: list[Block], thresholds: list[int]) -> Iterator[Halves]:

@@ -59,7 +59,9 @@ class Sparse:
         return Terms(np.array(list(sums), self._sum_type), np.array(counts, self._count_type))
 
 
-class Size(NamedTuple):
+class SparseSize(NamedTuple):
+    """Stands for `Terms` in a dry run: how many there are, and the range of their sums."""
+
     terms: float
     span: float
 
@@ -73,7 +75,9 @@ class SparseCost(Meter):
         self._term_seconds = 3e-8 + sum(2e-7 + 1e-10 * bits for bits in long)
         self._term_bytes = 16 + sum(32 + bits / 8 for bits in long)
 
-    def draws(self, scores: Sequence[int], wanted: Collection[int]) -> Iterator[tuple[int, Size]]:
+    def draws(
+        self, scores: Sequence[int], wanted: Collection[int]
+    ) -> Iterator[tuple[int, SparseSize]]:
         last, terms, spans, waiting = max(wanted), np.ones(1), np.zeros(1), 0.0
         median, first, stop = scores[len(scores) // 2] if scores else 0, len(scores), 0
         # Measured from the median, the scores that come first lose nothing to rounding.
@@ -94,21 +98,21 @@ class SparseCost(Meter):
         terms[last] = min(max(waiting, 1), spans[last] + 1)
         with_mirrors = 2 * self._term_bytes * terms[[*wanted]].sum()
         self.spend(3 * self._term_seconds * waiting, 0, with_mirrors)
-        return ((k, Size(terms[k], spans[k])) for k in wanted)
+        return ((k, SparseSize(terms[k], spans[k])) for k in wanted)
 
-    def flips(self, block: Flips) -> Size:
+    def flips(self, block: Flips) -> SparseSize:
         self.spend(1e-5 + 1e-9 * block.count**2, block.count**2 / 8)
-        return Size(block.count + 1, rough(block.span))
+        return SparseSize(block.count + 1, rough(block.span))
 
-    def mirrored(self, counts: Size) -> Size:
+    def mirrored(self, counts: SparseSize) -> SparseSize:
         return counts
 
-    def added(self, first: Size, second: Size) -> Size:
+    def added(self, first: SparseSize, second: SparseSize) -> SparseSize:
         pairs, span = first.terms * second.terms, first.span + second.span
         self.spend(3e-5 + 4 * self._term_seconds * pairs, 3 * self._term_bytes * pairs)
-        return Size(min(pairs, span + 1), span)
+        return SparseSize(min(pairs, span + 1), span)
 
-    def at_most(self, first: Size, second: Size, threshold: int) -> int:
+    def at_most(self, first: SparseSize, second: SparseSize, threshold: int) -> int:
         terms = first.terms + second.terms
         self.spend(2e-5 + 1.5 * self._term_seconds * terms, 2 * self._term_bytes * terms)
         return 0

@@ -11,13 +11,13 @@ from typing import Any
 
 import gmpy2
 
-from permref.permutation.work import Plan, rough
+from permref.permutation.work import CountingPlan, rough
 
 # Seconds for one operation on long integers: to call it, and for each bit that it passes over.
 CALL, PASS = 1.5e-7, 1.5e-11
 
 
-def plan(scores: Sequence[int], last: int, width: int) -> Plan[Iterator[Any]]:
+def plan(scores: Sequence[int], last: int, width: int) -> CountingPlan[Iterator[Any]]:
     """The rows for k from 0 to `last`, which is at most half the number of ascending scores."""
     n, levels = len(scores), len(set(scores))
     sums = [0, *accumulate(scores)]
@@ -30,12 +30,12 @@ def plan(scores: Sequence[int], last: int, width: int) -> Plan[Iterator[Any]]:
         return rough(greatest - sums_of_sums[k + 1] + k + 1) * width
 
     longest = rough(sums[n] - sums[n - last] - sums[last] + 1) * width
-    by_level = Plan(
+    by_level = CountingPlan(
         (4 * levels + 2) * (last * CALL + bits(n) * PASS),
         (levels + 4) * longest / 8,
         lambda: _by_level(scores, last, width),
     )
-    by_score = Plan(
+    by_score = CountingPlan(
         2 * (n * last * CALL + sum(map(bits, range(n + 1))) * PASS),
         (bits(n) + 2 * longest) / 8,
         lambda: _by_score(scores, last, width),

@@ -11,10 +11,10 @@ import gmpy2
 
 from permref.permutation.counting.blocks import Block, Draw
 from permref.permutation.counting.subset_sums import CALL, PASS
-from permref.permutation.work import Plan
+from permref.permutation.work import CountingPlan
 
 
-def plan(blocks: list[Block], thresholds: Sequence[int]) -> Plan[list[int]] | None:
+def plan(blocks: list[Block], thresholds: Sequence[int]) -> CountingPlan[list[int]] | None:
     block = blocks[0]
     if blocks[1:] or not isinstance(block, Draw):
         return None
@@ -24,7 +24,9 @@ def plan(blocks: list[Block], thresholds: Sequence[int]) -> Plan[list[int]] | No
     length, width = max(thresholds) + 1, block.ways.bit_length()
     lengths = [min(length, i * n + 1) for i in range(1, k + 1)]
     seconds = sum(size * (20 * width * PASS + 3 * CALL / i) for i, size in enumerate(lengths, 1))
-    return Plan(seconds, length * (width + 200), lambda: _at_most(n, width, lengths, thresholds))
+    return CountingPlan(
+        seconds, length * (width + 200), lambda: _at_most(n, width, lengths, thresholds)
+    )
 
 
 def _at_most(n: int, width: int, lengths: list[int], ends: Sequence[int]) -> list[int]:

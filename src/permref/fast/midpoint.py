@@ -1,4 +1,4 @@
-"""Equation (1) for one count whose steps are blurred: the closed form, plus a sampled sawtooth.
+"""Equation (1) for one count whose steps are blurred: the closed form, plus a midpoint rule.
 
 With U ~ Beta(x+1, m−x), equation (1) is E[floor(N U)]/N, and so the closed form plus
 Σ E[sin(2πjNU)]/(πjN). If only J harmonics matter, the midpoint rule with 2J nodes to each step
@@ -41,7 +41,7 @@ def equation_1(x: float, m: float, total: float, ar: Arithmetic) -> Scaled:
     period = len(weights)
     end = period * int(total)
     top, reach = int(end * x / (m - 1)), period * _deviation(x, m, total) * math.sqrt(2 * ar.nats)
-    # The longer tail, on the right, is no longer than a gamma law's.
+    # The longer tail, on the right, is no longer than a gamma distribution's.
     nodes = np.arange(max(top - int(reach), 0), min(top + int(reach + ar.nats * end / m) + 2, end))
     logs = x * np.log1p((offsets := nodes - float(top)) / (top + 0.5))
     logs += (m - 1 - x) * np.log1p(offsets / (top + 0.5 - end))

@@ -16,7 +16,7 @@ from permref.fast.special import UNSHIFTED_NATS, Scaled, last_term
 _FEWEST_ROWS = 6
 # With m/N below this there are too many k.
 _LEAST_RATIO = 1
-# Masses are held 2^900 times too large, so that a law may start from 2^-1800.
+# Masses are held 2^900 times too large, so that a distribution may start from 2^-1800.
 _LIFT = 900
 
 
