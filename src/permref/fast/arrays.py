@@ -108,7 +108,8 @@ def _easy_range(m: float, total: float, quantity: Quantity) -> range:
 
 
 def _log_of_closed_form(b: Floats, m: Real, total: Real, hard: Any) -> tuple[Floats, Any]:
-    value, _, doubt = closed_form.wide(b, m, total, WIDE_ARRAYS)
+    near = closed_form.wide(b, m, total, WIDE_ARRAYS)
+    value, doubt = WIDE_ARRAYS.number(near.value), near.doubt
     known = ~hard & ~np.isnan(value.high)
     logs, in_doubt = rounding.decided(WIDE_ARRAYS.log(WIDE_ARRAYS.where(known, value, 1.0)), doubt)
     return np.where(known, logs, np.nan), in_doubt
@@ -143,9 +144,11 @@ def _by_methods(b: Floats, m: Floats, total: Floats, quantity: Quantity) -> Floa
     x = quantity.nearer_count(b, m, DOUBLE_ARRAYS)
     case, place = _distinct(x, m, total)
     near = methods.each(quantity.equation, *case)
+    pairs = WIDE_ARRAYS.number(near.value)
     values, in_doubt = np.empty(len(b)), np.empty(len(b), bool)
     for rows in blocks(len(b)):
-        part, mirrored = Scaled(*(field[place[rows]] for field in near)), x[rows] < b[rows]
+        at, mirrored = place[rows], x[rows] < b[rows]
+        part = Scaled(pairs[at], near.shift[at], near.doubt[at])
         values[rows], in_doubt[rows] = rounding.many(part, mirrored, total[rows], quantity.log)
     values[in_doubt] = _one_at_a_time(b[in_doubt], m[in_doubt], total[in_doubt], quantity)
     return values

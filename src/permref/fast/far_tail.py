@@ -50,10 +50,10 @@ def _height(a: Real, c: Real, n: Real, ar: Arithmetic) -> tuple[Number, Real]:
 
 def _falling_sum(x: Real, m: Real, n: Real, slope: int, ar: Arithmetic) -> Number:
     """Σ (1 + slope × i) P(X = x − i)/P(X = x) for X ~ Binomial(m, 1/n), from its far end."""
-    fall = -ar.doubles.log(ar.largest(x * (n - 1) / (m - x + 1)))
+    fall: Real = -ar.doubles.log(ar.largest(x * (n - 1) / (m - x + 1)))
     # The weights cost up to four nats.
     steps, wide_steps = (int((nats + 4 * slope) / fall) + 1 for nats in (ar.nats, ar.wide_nats))
-    summed = 0.0
+    summed: Number = 0.0
     for i in range(min(steps, int(ar.largest(x))), -1, -1):
         if i < wide_steps:
             summed = ar.number(summed)

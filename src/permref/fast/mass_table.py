@@ -31,7 +31,7 @@ def serves(x: Real, m: Real, total: Real, ar: Arithmetic) -> Real:
 def equation_1(x: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
     draws, n = m[0], total[0]
     k, j = np.arange(1, last_term(x.max(), draws, n, ar) + 1), np.arange(x.max())[:, None]
-    first = ar.power(ar.number(-k) / n, draws, LOG_TWO * _LIFT)
+    first = DoubleDouble.of(ar.power(ar.number(-k) / n, draws, LOG_TWO * _LIFT))
     masses = running_product(first, DoubleDouble((draws - j) * k) / ((j + 1) * (n - k)))
     summed = running_sum(running_sum(masses, axis=1)[:, -1], axis=0)
     return Scaled(summed[x.astype(np.intp)].scaled(-_LIFT) / n)

@@ -13,7 +13,7 @@ import gmpy2
 import numpy as np
 
 from permref.fast import closed_form
-from permref.fast.arithmetic import Arithmetic, Number
+from permref.fast.arithmetic import Arithmetic
 from permref.fast.constants import TWO_PI, precision
 from permref.fast.powers import powers
 from permref.fast.special import Scaled
@@ -74,7 +74,7 @@ def _harmonics(x: float, m: float, total: float, ar: Arithmetic) -> int:
 
 
 @cache
-def _sawtooth(harmonics: int) -> list[Number]:
+def _sawtooth(harmonics: int) -> list[gmpy2.mpfr]:
     """Σ sin(2πjs)/(πj) at the nodes of one step. The rule counts the last harmonic twice."""
     with precision():
         angles = [TWO_PI * (node + 0.5) / (2 * harmonics) for node in range(2 * harmonics)]

@@ -6,6 +6,7 @@ power series of z/u converges for z² < 4π min(a, c), and one series serves eve
 """
 
 import math
+from collections.abc import Callable
 
 from permref.fast import closed_form
 from permref.fast.arithmetic import Arithmetic, Number, half_square, horner
@@ -23,13 +24,16 @@ def equation_1(x: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
     """N E = K + Σ P(U > k/N) over k > K, − Σ P(U < k/N) over k ≤ K, with K/N just below a/n."""
     doubles, a, c, n = ar.doubles, x + 1, m - x, m + 1
     whole = a * total // n
-    plain_fall, wide_fall = deviance(a, c, total, doubles), deviance(a, c, total, ar)
+    plain_fall: Callable[[Real], Real] = deviance(a, c, total, doubles)
+    wide_fall = deviance(a, c, total, ar)
     depth = plain_fall(ar.maximum(n - a * total, 0.0))
     beta, shift = _Beta(a, c, depth, 0.0, ar), shift_for(depth, ar)
     # A tail is about e^-fall/√(4 + 4π fall). Shares are of N E.
     size = ar.maximum(whole, 1 / doubles.sqrt(4 + 4 * math.pi * abs(depth)))
     negligible, small = size * math.exp(-ar.nats), size * math.exp(-ar.wide_nats)
-    summed, rest, shares, wide_shift = 0.0, 0.0, 0.0, ar.number(shift)
+    summed: Number = 0.0
+    rest: Number = 0.0
+    shares, wide_shift = 0.0, ar.number(shift)
     exp, sqrt, centre = doubles.exp, doubles.sqrt, a * total
     for k, above in ((whole + 1, True), (whole, False)):
         while True:
@@ -82,12 +86,16 @@ class _Beta:
         skew, inverse = ar.number(c - a) / (a + c) / root, 1 / ar.number(a + c)
         weights = _weight_series(skew, inverse, wide, order, ar)
         # By parts, ∫ Σ g_i y^i e^(−y²/2) from z up is e^(−z²/2) (mass × Mills' ratio + Σ q_i z^i).
-        q = [0.0] * (order + 2)
+        q: list[Number] = [0.0] * (order + 2)
         for i in range(order, 0, -1):
             q[i - 1] = weights[i] + q[i + 1] * (i + 1)
         mass = ar.number(q[1]) + 1
         plain = [*map(ar.plain, q[:wide]), *q[wide:order]]
-        self._parts = {ar: (q[:wide], plain[wide:], mass), ar.doubles: ([], plain, ar.plain(mass))}
+        # For each arithmetic: the q that need it, the q that are left to doubles, and the mass.
+        self._parts: dict[Arithmetic, tuple[list[Number], list[Real], Number]] = {
+            ar: (q[:wide], plain[wide:], mass),
+            ar.doubles: ([], plain, ar.plain(mass)),
+        }
         # The normal density at 0, and over that the top of p^a (1−p)^c / B(a, c).
         self.normal, self.peak = 1 / ar.sqrt(ar.number(TWO_PI)), root / mass
 

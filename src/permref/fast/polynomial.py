@@ -5,6 +5,7 @@ Term k of equation (1) is (1 − k/N)^(m−x) × Σ C(m−x−1+j, j) (k/N)^j ov
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import gmpy2
 import numpy as np
@@ -116,7 +117,7 @@ def _in_fixed_point(
         return lambda k: horner(coefficients, k, 0), scale
     # Horner's rule runs on all blocks of `length` coefficients at once, side by side in one
     # integer. A remainder then joins them, since it puts k^length in the place of 2^width.
-    length, width = math.isqrt(x) + 1, horner(coefficients, last, 0).bit_length() + 1
+    length, width = math.isqrt(x) + 1, cast(int, horner(coefficients, last, 0)).bit_length() + 1
     *columns, top = (gmpy2.pack(coefficients[place::length], width) for place in range(length))
     radix = gmpy2.mpz(1) << width
     return lambda k: horner(columns, k, top) % (radix - k**length), scale

@@ -7,7 +7,7 @@ from operator import mul, truediv
 
 import gmpy2
 
-from permref.fast.arithmetic import WIDE, Number
+from permref.fast.arithmetic import WIDE
 
 # A table of differences is quicker up to this order, and loses under 40 of MPFR's bits.
 _LARGEST_ORDER = 7
@@ -15,7 +15,7 @@ _LARGEST_ORDER = 7
 _SHORTEST_RUN = 24
 
 
-def powers(first: float, step: int, count: int, exponent: float) -> Iterator[Number]:
+def powers(first: float, step: int, count: int, exponent: float) -> Iterator[gmpy2.mpfr]:
     """(first + i step)^exponent for i < count, over a common power of two."""
     # This puts the first two bases from 1/2 to 2, where a 10^9th power is still an mpfr.
     unit = WIDE.number(2.0 ** -math.floor(math.log2(first)))
@@ -31,7 +31,7 @@ def powers(first: float, step: int, count: int, exponent: float) -> Iterator[Num
     while row:
         firsts.append(row[0])
         row = list(map(truediv, row[1:], row))
-    run: Iterator[Number] = repeat(firsts.pop())
+    run: Iterator[gmpy2.mpfr] = repeat(firsts.pop())
     for start in reversed(firsts):
         run = accumulate(run, mul, initial=start)
     return islice(run, count)

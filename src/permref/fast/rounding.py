@@ -7,8 +7,8 @@ count. So a result does not depend on the method that gave it, and cannot fall a
 import gmpy2
 import numpy as np
 
-from permref.fast.arithmetic import WIDE, WIDE_ARRAYS, Arithmetic, Number
-from permref.fast.double_double import Real
+from permref.fast.arithmetic import WIDE, WIDE_ARRAYS, Arithmetic
+from permref.fast.double_double import DoubleDouble, Real
 from permref.fast.special import LEAST_DOUBT, Scaled
 
 SMALLEST = 5e-324
@@ -30,7 +30,8 @@ def one(near: Scaled, mirrored: bool, total: float, log: bool) -> float:
 
 def many(near: Scaled, mirrored: Real, total: Real, log: bool) -> tuple[Real, Real]:
     """The doubles for an array's values, as in `one`, and which of them are in doubt."""
-    ar, (value, shift, doubt) = WIDE_ARRAYS, near
+    ar = WIDE_ARRAYS
+    value, shift, doubt = ar.number(near.value), near.shift, near.doubt
     if mirrored.any():
         image = _mirror_image(near, total, ar)
         value, shift = ar.where(mirrored, image.value, value), shift * ~mirrored
@@ -47,7 +48,7 @@ def many(near: Scaled, mirrored: Real, total: Real, log: bool) -> tuple[Real, Re
     return np.maximum(np.ldexp(doubles - floor, -_LIFT), SMALLEST), in_doubt
 
 
-def decided(result: Number, doubt: Real) -> tuple[Real, Real]:
+def decided(result: DoubleDouble, doubt: Real) -> tuple[Real, Real]:
     """The nearest doubles to an array of wide values, and which of them are in doubt."""
     margin = result.high * doubt
     doubles = result.high + (result.low - margin)

@@ -30,7 +30,7 @@ def one_sum(x: float, m: float, total: float, ar: Arithmetic) -> Scaled:
     """From the first term that is not 0, with the binomial coefficients as integers."""
     count, draws, mirror = int(x), int(m), int(m - 1 - x)
     r, mirror_sign = (count + 1) | 1, 1 if draws % 2 == 0 else -1
-    inverse = 1 / ar.number(total)
+    inverse: gmpy2.mpfr = 1 / ar.number(total)
     factor, inverse_square = inverse ** (r + 1) * math.perm(draws, r), inverse * inverse
     ways, summed, previous = math.comb(r - 1, count), ar.number(0.0), 0.0
     negligible = (x + 1) / (m + 1) * math.exp(-TIE_NATS)

@@ -71,7 +71,7 @@ def mills_ratio(z: Number, ar: Arithmetic) -> Number:
         near = mills_ratio(z * (1.0 - far), ar)
         return ar.where(far, _mills_far(z + (1.0 - far), ar), near)
     if ar is DOUBLE:
-        return math.erfc(z * _ROOT_HALF) * math.exp(z * z / 2) * _ROOT_HALF_PI
+        return math.erfc(plain * _ROOT_HALF) * math.exp(plain * plain / 2) * _ROOT_HALF_PI
     # A Taylor series about the nearest point of a table.
     doubles, wide = ar.doubles, int(ar.wide_nats / 3.7)
     row = doubles.floor(plain * _MILLS_STEPS + 0.5)
@@ -82,13 +82,14 @@ def mills_ratio(z: Number, ar: Arithmetic) -> Number:
 
 def _mills_far(z: Number, ar: Arithmetic) -> Number:
     """Laplace's continued fraction. From z = 10 each level gains two to four nats."""
-    rest, plain, wide = 0.0, ar.plain(z), int(ar.wide_nats / 2.5)
+    rest: Number = 0.0
+    plain, wide = ar.plain(z), int(ar.wide_nats / 2.5)
     for level in range(int(0.55 * ar.nats), 0, -1):
         rest = level / (rest + (plain if level > wide else z))
     return 1 / (z + rest)
 
 
-def _mills_series() -> Iterator[list[Number]]:
+def _mills_series() -> Iterator[list[gmpy2.mpfr]]:
     """Taylor coefficients at each point, from R' = zR − 1."""
     for row in range(int(_LAST_MILLS_POINT * _MILLS_STEPS) + 1):
         z = gmpy2.mpfr(row) / _MILLS_STEPS
