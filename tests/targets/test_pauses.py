@@ -138,7 +138,7 @@ def ask_five(hangs):
         return answers, calls, "target_asked_again" in [note.code for note in runner.notes()]
 
 
-def test_a_pause_that_cannot_be_seen_is_excused_and_noted():
+def test_a_pause_that_cannot_be_seen_gets_a_second_try_and_a_note():
     assert ask_five(lambda calls: calls == [0, 1]) == (["answered"] * 5, [0, 1, 1, 2, 3, 4], True)
 
 
@@ -146,6 +146,6 @@ def test_a_target_that_hangs_costs_one_call_more():
     assert ask_five(lambda calls: True) == (["timed_out"] * 5, [0, 0, 1, 2, 3, 4], False)
 
 
-def test_a_target_that_often_overruns_is_not_excused_for_ever():
+def test_a_target_that_often_overruns_is_not_asked_again_for_ever():
     statuses, _, _ = ask_five(lambda calls: calls.count(calls[-1]) == 1)
     assert statuses == ["answered"] * 3 + ["timed_out"] * 2

@@ -8,8 +8,8 @@ import numpy as np
 
 from permref.fast.constants import LOG_TWO, TWO_PI, TWO_THIRDS, ConstantTable
 
-# A double, or an array with one for each row; also the result of comparing such. Which of them it is
-# depends on the arithmetic, and a union could not say so.
+# A double or an array of them, or the result of comparing such. Which of these it is depends on the
+# arithmetic in use, and a union could not say so.
 Real = Any
 
 _SPLITTER = 2.0**27 + 1

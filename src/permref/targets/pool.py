@@ -101,7 +101,7 @@ def _in_threads(target: Target, jobs: int) -> Iterator[_Workers]:
     runners = RunnerPool(target)
     with ThreadPoolExecutor(jobs) as executor:
         try:
-            yield _Workers(partial(executor.submit, runners.run), TASKS_PER_WORKER * jobs)
+            yield _Workers(lambda task: executor.submit(runners.run, task), TASKS_PER_WORKER * jobs)
         finally:
             executor.shutdown(wait=False, cancel_futures=True)
             runners.close()
