@@ -50,10 +50,8 @@ def equation_1(x: Real, m: Real, total: Real, ar: Arithmetic) -> Scaled:
                 term = beta.signed_tail(fall, above, ar) * ar.exp(wide_shift - fall)
                 summed = ar.where(active, term, 0.0) + summed
             else:
-                term = beta.signed_tail(fall * active, above, doubles) * exp(
-                    (shift - fall) * active
-                )
-                rest = rest + term * active
+                tail = beta.signed_tail(fall * active, above, doubles)
+                rest = rest + tail * exp((shift - fall) * active) * active
             k = k + 1 if above else k - 1
     doubt = ar.minimum(LEAST_DOUBT + 2 * shares / size, DOUBT)
     return Scaled((beta.normal * (summed + rest) + whole) / total, shift, doubt)
