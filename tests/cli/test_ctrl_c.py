@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from permref.tables.build import write_tables
-from permref.tables.own_grid import own_grid
+from permref.tables.grids import own_grid
 from permref.tables.verify import verify
 from tests.targets.processes import has_ended, wait_until
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from permref.tables import build
-from permref.tables.own_grid import own_grid, parse_counts
+from permref.tables.grids import own_grid, parse_counts
 from permref.tables.store import MANIFEST
 from permref.tables.verify import verify
 

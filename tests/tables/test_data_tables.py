@@ -12,11 +12,11 @@ from scipy import stats
 
 from permref import load_table
 from permref.tables import store
-from permref.tables.data.near_misses import untied_tails
-from permref.tables.data.rows import DATA
-from permref.tables.data.values import Scores
+from permref.tables.data.exact import Scores
+from permref.tables.data.mistakes import untied_tails
 from permref.tables.export import as_csv
-from permref.tables.saved import read_cases
+from permref.tables.rows import DATA
+from permref.tables.store import read_cases
 from permref.tables.verify import verify
 from tests import coin_oracle
 from tests.checking import exact_tests as known

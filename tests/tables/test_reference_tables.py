@@ -8,8 +8,8 @@ import pytest
 from permref import load_table
 from permref.tables import store
 from permref.tables.build import checksum, write_tables
-from permref.tables.cases import FLAGS, Case
-from permref.tables.data.flags import FLAGS as DATA_FLAGS
+from permref.tables.cases import Case
+from permref.tables.flags import DATA_FLAGS, FORMULA_FLAGS
 from permref.tables.grids import reference_grids
 from tests import arb_oracle
 
@@ -48,7 +48,7 @@ def test_files_manifest_and_grids_tell_one_story():
     assert len(set(ids)) == len(ids) >= 5000
     assert sum(path.stat().st_size for path in folder.iterdir()) < 5e6
     used = {flag for row in store.all_rows() for flag in row.get("flags", "").split("+")}
-    assert used - {""} == {*FLAGS, *DATA_FLAGS}
+    assert used - {""} == {*FORMULA_FLAGS, *DATA_FLAGS}
 
 
 def test_ids_never_change():

@@ -15,7 +15,7 @@ from permref.files.writer import write_sheet
 from permref.inputs import LimitError
 from permref.report import Progress
 from permref.tables.cases import Case
-from permref.tables.saved import located
+from permref.tables.store import located
 from permref.targets.answers import ANSWERED, Answer
 
 MAX_ROWS = 100_000

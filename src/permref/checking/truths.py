@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from permref.inputs import whole_number
-from permref.tables.cases import Case
-from permref.tables.data.cases import DataCase
+from permref.tables.cases import Case, DataCase
 
 CheckedCase = Case | DataCase
 

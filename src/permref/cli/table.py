@@ -69,10 +69,8 @@ def show(
     """
     from permref.parallel import map_rows
     from permref.tables.export import FORMATS
-    from permref.tables.layout import DIGITS
-    from permref.tables.rows import case_of, compute_row
-    from permref.tables.saved import read_cases
-    from permref.tables.store import read_rows, table_entries
+    from permref.tables.rows import DIGITS, case_of, compute_row
+    from permref.tables.store import read_cases, read_rows, table_entries
 
     places = parse_count("digits", digits)
     own_file = name == "-" or (name not in table_entries() and Path(name).is_file())
@@ -107,7 +105,7 @@ def make(
     """
     from permref.tables.build import compute_table, write_tables
     from permref.tables.export import FORMATS
-    from permref.tables.own_grid import own_grid, parse_counts
+    from permref.tables.grids import own_grid, parse_counts
 
     # A list of totals stands in for --total, which takes one.
     single = options.design_total(total and "1", groups, pairs, two_sided)

@@ -15,12 +15,11 @@ from permref.interrupts import interrupts_held
 from permref.parallel import map_rows
 from permref.reference.quadrature import integral_by_quadrature
 from permref.report import Progress, no_progress
-from permref.tables.cases import FLAGS, Case
-from permref.tables.data.flags import FLAGS as DATA_FLAGS
+from permref.tables.cases import AnyCase, Case
 from permref.tables.export import as_csv
+from permref.tables.flags import DATA_FLAGS, FORMULA_FLAGS
 from permref.tables.grids import Grid
-from permref.tables.layout import DIGITS, Row
-from permref.tables.rows import AnyCase, columns_of, compute_row
+from permref.tables.rows import DIGITS, Row, columns_of, compute_row
 from permref.tables.store import FORMAT_VERSION, MANIFEST, read_manifest
 
 # Rises when cases are added, so that a citation names the cases that it saw.
@@ -68,6 +67,7 @@ def _confirmed_row(case: AnyCase) -> Row:
 
 
 def _require_agreement(case: Case, proved: Decimal) -> None:
+    """Quadrature is an independent check. It must be within rounding of the last stored digit."""
     integrated = integral_by_quadrature(*case, DIGITS + 3)
     with localcontext(prec=2 * DIGITS, Emin=MIN_EMIN):
         if abs(integrated - proved) > Decimal(f"0.51e{proved.adjusted() + 1 - DIGITS}"):
@@ -115,8 +115,6 @@ def _manifest(entries: list[dict[str, Any]]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "licenses": [_CC0],
         "sources": [_PAPER],
-        "flags": {
-            name: flag.catches for flags in (FLAGS, DATA_FLAGS) for name, flag in flags.items()
-        },
+        "flags": {name: flag.catches for name, flag in (FORMULA_FLAGS | DATA_FLAGS).items()},
         "resources": entries,
     }

@@ -3,10 +3,8 @@
 import re
 
 from permref.inputs import InputError, brief, parse_count
-from permref.tables.cases import Case, SizeCase
-from permref.tables.data.cases import DataCase
-from permref.tables.layout import Row
-from permref.tables.rows import AnyCase, case_of, compute_row
+from permref.tables.cases import AnyCase, Case, DataCase, SizeCase
+from permref.tables.rows import Row, case_of, compute_row
 from permref.tables.store import all_rows, read_manifest, reference_folder
 
 _PAPER = """\

@@ -6,10 +6,10 @@ import json
 import re
 from collections.abc import Callable
 
-from permref.tables.layout import Row
-from permref.tables.rows import columns_of
+from permref.tables.rows import Row, columns_of
 from permref.tables.store import FORMAT_VERSION
 
+# Markdown and LaTeX are for people, and leave out the columns whose names end in these.
 _FOR_PROGRAMS = ("id", "_double", "_log", "method", "flags")
 _LATEX_SPECIALS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 

@@ -1,13 +1,20 @@
-"""Reading a folder of tables: CSV files described by a Frictionless manifest."""
+"""Reading tables, which are CSV files described by a Frictionless manifest.
+
+The reference tables are read as they were written. A user's table may have been through a
+spreadsheet, so `read_table_file` reads it as it would any file of a user's.
+"""
 
 import csv
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from permref.files import cells
 from permref.inputs import InputError, brief, one_of, parse_count
-from permref.tables.layout import Layout, Row
-from permref.tables.rows import columns_of
+from permref.tables.cases import AnyCase
+from permref.tables.rows import Layout, Row, case_of, columns_of, layout_with
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +76,7 @@ def rows_with(layout: Layout) -> list[Row]:
     return [
         row
         for name, entry in table_entries().items()
-        if any(field["name"] == layout.mark for field in entry["schema"]["fields"])
+        if any(field["name"] == layout.distinctive_column for field in entry["schema"]["fields"])
         for row in read_rows(name)
     ]
 
@@ -97,3 +104,42 @@ def load_table(name: str) -> "pd.DataFrame":
         else:
             frame[column] = list(map(readers[kind], texts))
     return frame
+
+
+def read_table_file(path: Path) -> dict[str, Row]:
+    """The rows of a table that may have been saved again, by their place in the file."""
+    # Reading the reference tables does not have to wait for this.
+    from permref.files.reader import read_sheet
+
+    sheet = read_sheet(path)
+    names = layout_with(sheet.has).columns
+    columns = [sheet.columns[sheet.index(name)].tolist() for name in names]
+    rows = {}
+    for position, texts in enumerate(zip(*columns, strict=True)):
+        row = {
+            name: "" if cells.is_missing(text) else text.strip()
+            for name, text in zip(names, texts, strict=True)
+        }
+        place = f"{path.name}, line {sheet.lines[position]}"
+        with located(place):
+            for name in row.keys() & {"b", "m", "total", "alpha"}:
+                row[name] = cells.plain_count(row[name], sheet.decimal_mark)
+        rows[place] = row
+    return rows
+
+
+def read_cases(path: Path) -> list[AnyCase]:
+    cases = []
+    for place, row in read_table_file(path).items():
+        with located(place):
+            cases.append(case_of(row))
+    return cases
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Start the message of any bad input with its place in a file."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None

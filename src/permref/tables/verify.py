@@ -11,13 +11,11 @@ from permref.parallel import map_rows
 from permref.report import Finding, Progress, Report, no_progress
 from permref.report.codes import TableCode
 from permref.tables.build import checksum
-from permref.tables.layout import Row
-from permref.tables.rows import case_of, compute_row
-from permref.tables.saved import read_table_file
-from permref.tables.store import MANIFEST, read_manifest
+from permref.tables.rows import Row, case_of, compute_row
+from permref.tables.store import MANIFEST, read_manifest, read_table_file
 
 
-class _Stored(NamedTuple):
+class _StoredRow(NamedTuple):
     place: str
     row: Row
     id_repeated: bool
@@ -27,7 +25,7 @@ class _Stored(NamedTuple):
 def verify(path: Path, progress: Progress = no_progress) -> Report:
     """Verify a folder of tables against its manifest and the reference, or one CSV alone."""
     folder = path.parent if path.name == MANIFEST else path
-    files: list[tuple[list[_Stored], str | None]]
+    files: list[tuple[list[_StoredRow], str | None]]
     if folder.is_dir():
         files = [_read_entry(folder, entry) for entry in read_manifest(folder)["resources"]]
     else:
@@ -44,7 +42,7 @@ def verify(path: Path, progress: Progress = no_progress) -> Report:
     )
 
 
-def _read_entry(folder: Path, entry: dict[str, Any]) -> tuple[list[_Stored], str | None]:
+def _read_entry(folder: Path, entry: dict[str, Any]) -> tuple[list[_StoredRow], str | None]:
     """A table's rows, and how the file departs from the manifest."""
     path = folder / entry["path"]
     try:
@@ -59,12 +57,14 @@ def _read_entry(folder: Path, entry: dict[str, Any]) -> tuple[list[_Stored], str
     return _stored_rows(rows, changed), fault
 
 
-def _stored_rows(rows: dict[str, Row], file_changed: bool) -> list[_Stored]:
+def _stored_rows(rows: dict[str, Row], file_changed: bool) -> list[_StoredRow]:
     uses = Counter(row["id"] for row in rows.values())
-    return [_Stored(place, row, uses[row["id"]] > 1, file_changed) for place, row in rows.items()]
+    return [
+        _StoredRow(place, row, uses[row["id"]] > 1, file_changed) for place, row in rows.items()
+    ]
 
 
-def _altered_row(stored: _Stored) -> Finding | None:
+def _altered_row(stored: _StoredRow) -> Finding | None:
     row = stored.row
     try:
         faults = _differences(row, compute_row(case_of(row)), stored.file_changed)

@@ -14,9 +14,8 @@ from permref.checking.choice import family_for
 from permref.checking.judgement import checked_rtol, judge
 from permref.checking.truths import Limits, Truth
 from permref.inputs import InputError
-from permref.tables.cases import Case
-from permref.tables.data.cases import DataCase
-from permref.tables.data.values import exact_value
+from permref.tables.cases import Case, DataCase
+from permref.tables.data.exact import exact_value
 from permref.targets.in_process import answer_from
 
 

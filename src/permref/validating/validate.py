@@ -22,7 +22,7 @@ from permref.report.html import html_page
 from permref.tables.build import compute_table
 from permref.tables.export import as_csv
 from permref.tables.grids import reference_grids
-from permref.tables.layout import DIGITS, Row
+from permref.tables.rows import DIGITS, Row
 from permref.tables.store import reference_folder
 from permref.tables.verify import verify
 from permref.targets.answers import TargetError

@@ -20,7 +20,7 @@ from permref.inputs import InputError, one_of
 from permref.permutation.statistics import NAMES
 from permref.reference.rounding import rational_text
 from permref.report.plot_data import Axis
-from permref.tables.data.cases import (
+from permref.tables.cases import (
     DESIGNS,
     TAILS,
     ZEROS,
@@ -32,9 +32,8 @@ from permref.tables.data.cases import (
     sides_of,
     tail_of,
 )
-from permref.tables.data.rows import DATA
-from permref.tables.data.values import as_subtracted, exact_value, has_ties, scores_of
-from permref.tables.layout import DIGITS
+from permref.tables.data.exact import as_subtracted, exact_value, has_ties, scores_of
+from permref.tables.rows import DATA, DIGITS
 from permref.tables.store import rows_with
 from permref.targets import catalogue
 

@@ -9,8 +9,8 @@ from permref.checking.family import Ask
 from permref.checking.judgement import Result
 from permref.checking.mistake import Fault
 from permref.report.codes import CheckCode
-from permref.tables.data.cases import DataCase
-from permref.tables.data.values import has_ties
+from permref.tables.cases import DataCase
+from permref.tables.data.exact import has_ties
 
 _ASKED_AGAIN, _LEAST_CHANGED = 8, 4
 _MOST_DRAWS = 10**7

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from random import Random
 
 from permref.inputs import InputError
-from permref.tables.data.cases import DataSet
-from permref.tables.data.made_up import Style, made_up, t_is_defined
+from permref.tables.cases import DataSet
+from permref.tables.data.synthetic import Style, synthetic_data, t_is_defined
 
 _LARGEST_RANDOM_GROUP = 25
 _MOST_PROBED = 400
@@ -27,7 +27,7 @@ def random_data(rng: Random, paired: bool, statistic: str, max_total: int | None
             skewed=rng.random() < 0.5,
             zeros=rng.choice([0, 0, 0.2]) * (sizes[0] > 2),
         )
-        data = made_up(rng, sizes, style, rng.uniform(-4, 4))
+        data = synthetic_data(rng, sizes, style, rng.uniform(-4, 4))
         if data.total <= (max_total or data.total) and _affordable(data, statistic):
             return data
         top = max(sizes) - 1
@@ -71,7 +71,7 @@ def probes(measure: str, size: int, tied: bool, statistic: str) -> list[DataSet]
     }
     style = Style(levels=4 * tied)
     found = [
-        made_up(Random(size), shape, style, _PROBE_EFFECT)
+        synthetic_data(Random(size), shape, style, _PROBE_EFFECT)
         for shape in shapes.get(measure, [])
         if min(shape) >= 2 and sum(shape) <= _MOST_PROBED
     ]

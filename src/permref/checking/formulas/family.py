@@ -20,8 +20,7 @@ from permref.reference.rounding import rational_text
 from permref.reference.values import certified, integral
 from permref.report.plot_data import Axis
 from permref.tables.cases import Case
-from permref.tables.formula_rows import P_VALUES
-from permref.tables.layout import DIGITS, Row
+from permref.tables.rows import DIGITS, P_VALUES, Row
 from permref.tables.store import rows_with
 from permref.targets import catalogue
 

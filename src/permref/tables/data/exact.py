@@ -1,4 +1,4 @@
-"""The exact p-value of a case, and the parts from which its near misses are made."""
+"""The exact p-value of a data set, by way of its integer scores and their null distribution."""
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
@@ -9,18 +9,18 @@ import numpy as np
 
 from permref.permutation.exact_data import as_integers
 from permref.permutation.exhaustive import tallies
-from permref.tables.data.cases import DataCase, DataSet
+from permref.tables.cases import DataCase, DataSet
 
-# Several times the data sets of the tables, each of which serves every tail and mistake.
-remembered = lru_cache(maxsize=8192)
+# Each data set is used for every tail and mistake. This holds those of the tables many times over.
+memoised = lru_cache(maxsize=8192)
 
 
 class Scores(NamedTuple):
-    """Whole numbers that a statistic sums: x's and y's, or in `x` alone one for each pair."""
+    """The integers that a statistic sums. For pairs, `x` has one for each and `y` is empty."""
 
     x: tuple[int, ...]
     y: tuple[int, ...] = ()
-    # Or the data themselves, for Welch's t.
+    # Welch's t is no sum, so for it the scores are the data, scaled to integers.
     welch: bool = False
 
     @property
@@ -30,7 +30,7 @@ class Scores(NamedTuple):
 
 
 class Tails(NamedTuple):
-    """Shares of the relabellings, as fractions, floats or arrays."""
+    """The shares of relabellings at least as extreme as the data: fractions, floats or arrays."""
 
     greater: Any
     less: Any
@@ -58,11 +58,11 @@ def scores_of(case: DataCase) -> Scores:
 
 
 def has_ties(data: DataSet) -> bool:
-    """For pairs, among the sizes of the differences, or with zero."""
+    """For pairs, a tie is two differences of the same size, or a difference of zero."""
     return data.has_zeros or _scores(data, False, "").tied
 
 
-@remembered
+@memoised
 def exact_tails(scores: Scores, tie_weight: Fraction = Fraction(1)) -> Tails:
     """A relabelling that ties with the data counts as `tie_weight` of an extreme one."""
     signed, absolute = _tallies(scores)
@@ -74,7 +74,7 @@ def exact_tails(scores: Scores, tie_weight: Fraction = Fraction(1)) -> Tails:
     return Tails(*(count / sum(signed) for count in counts))
 
 
-@remembered
+@memoised
 def as_subtracted(case: DataCase) -> DataCase:
     """The case that signed ranks see if x − y is taken in doubles, where 0.3 − 0.2 is not 0.1."""
     if not (case.data.paired and case.statistic == "rank_sum"):
@@ -85,7 +85,7 @@ def as_subtracted(case: DataCase) -> DataCase:
     return case._replace(data=DataSet(tuple(map(float, ranks)), (0.0,) * len(ranks), True))
 
 
-@remembered
+@memoised
 def _scores(data: DataSet, ranked: bool, zeros: str) -> Scores:
     n, pooled = len(data.x), as_integers([np.array(data.x), np.array(data.y)])
     if data.paired:
@@ -103,11 +103,12 @@ def _signed_ranks(differences: list[Any], zeros: str) -> tuple[int, ...]:
 
 
 def _doubled_ranks(values: list[Any]) -> list[int]:
+    """Twice the midranks. Unlike `scipy.stats.rankdata`, this needs no slow import."""
     ordered = sorted(values)
     return [bisect_left(ordered, value) + bisect_right(ordered, value) + 1 for value in values]
 
 
-@remembered
+@memoised
 def _tallies(scores: Scores) -> Any:
     x, y = (np.array(sample, object) for sample in (scores.x, scores.y or [0] * len(scores.x)))
     return tallies(x, y, statistic="welch_t" if scores.welch else None, paired=not scores.y)

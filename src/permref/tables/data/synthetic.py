@@ -1,4 +1,4 @@
-"""Made-up data of a given size, style and effect.
+"""Synthetic data of a given size, style and effect.
 
 Only `Random.random`, whose stream Python promises to keep, and exactly rounded arithmetic are
 used, so a seed gives the same data on every system.
@@ -9,16 +9,19 @@ from bisect import bisect_left
 from random import Random
 from typing import NamedTuple
 
-from permref.tables.data.cases import DataCase, DataSet
-from permref.tables.data.values import scores_of
+from permref.tables.cases import DataCase, DataSet
+from permref.tables.data.exact import scores_of
 
-# Of the mean of two uniform numbers, which is the noise in every data set.
+# The standard deviation of the noise in every data set, which is the mean of two uniform numbers.
 _DEVIATION = math.sqrt(1 / 24)
 
 
 class Style(NamedTuple):
-    # How many values there can be; 0 for no ties.
+    """What the values look like. The fields seed the tables' data, so they may not change."""
+
+    # How many distinct values there can be; 0 for no ties.
     levels: int = 0
+    # Decimal places, and a constant that is added to every value.
     places: int = 0
     offset: int = 0
     # Levels that are spaced ever wider make the null distribution lopsided.
@@ -27,8 +30,8 @@ class Style(NamedTuple):
     zeros: float = 0.0
 
 
-def made_up(rng: Random, sizes: tuple[int, ...], style: Style, z: float) -> DataSet:
-    """Two groups, or one size for pairs, with x about `z` standard errors above y."""
+def synthetic_data(rng: Random, sizes: tuple[int, ...], style: Style, z: float) -> DataSet:
+    """Data with x about `z` standard errors above y. `sizes` has two groups, or n for pairs."""
     shift = z * _DEVIATION * math.sqrt(sum(1 / size for size in sizes))
     while True:
         latent = [(rng.random() + rng.random() - 1) / 2 for _ in range(sum(sizes))]
