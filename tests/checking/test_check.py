@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from permref import check, permp
-from permref.checking import findings
+from permref.checking.report import findings
 from tests.checking import implementations as known
 
 SMALL = {"max_total": 300, "max_m": 10**4}

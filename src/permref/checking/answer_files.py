@@ -1,4 +1,4 @@
-"""A file of answers computed anywhere, and the file of questions for it."""
+"""For software that cannot be called: writing out the questions, and judging a file of answers."""
 
 from pathlib import Path
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from permref.checking.family import Family
-from permref.checking.judgement import Result, judge
-from permref.checking.truths import Limits
+from permref.checking.judgement import Limits, Result, judge
 from permref.files import cells
 from permref.files.reader import read_sheet
 from permref.files.sheet import TEXT, Sheet

@@ -4,30 +4,30 @@ import json
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from permref.checking.family import as_options
-from permref.checking.judgement import CORRECT, TOLERATED, WRONG, Result
-from permref.checking.symptoms import Reproduce, finding_about
-from permref.checking.truths import Limits
+from permref.checking.judgement import CORRECT, TOLERATED, WRONG, Limits, Result
 from permref.files.source import read_bytes
 from permref.inputs import InputError, parse_count
-from permref.report import SCHEMA_VERSION, Finding, Report
-from permref.report.codes import CheckCode
+from permref.report import SCHEMA_VERSION, Report
 from permref.targets.answers import FAILURES, SKIPPED, UNREPRESENTABLE
 
 BaselineSource = str | os.PathLike[str] | Mapping[str, Any] | Report
 
 # An error may double before it counts as worse, since platforms round differently.
 _WORSE = 2.0
+# The settings that decide which answer is right.
 _DECIDING = ("formula", "statistic", "design", "alternative", "two_sided", "zeros", "rtol")
 _RIGHT, _UNASKED = (CORRECT, *TOLERATED), (SKIPPED, UNREPRESENTABLE)
-_GRAVITY = dict.fromkeys(WRONG, 3) | {"too_large": 2, "too_small": 2} | dict.fromkeys(FAILURES, 1)
+_SEVERITY = dict.fromkeys(WRONG, 3) | {"too_large": 2, "too_small": 2} | dict.fromkeys(FAILURES, 1)
 
 
 class Baseline(NamedTuple):
+    """What an earlier report says of each case, by id."""
+
+    # The outcome and the relative error of each case that was not right.
     failures: dict[str, tuple[str, float]]
     # None in the reports of 1.1.0 and before, where `limits` and `answered` must serve instead.
     right: frozenset[str] | None
@@ -48,10 +48,10 @@ class Baseline(NamedTuple):
         if outcome == SKIPPED:
             # The baseline never saw it, so only a wrong answer is news.
             return result.wrong
-        now, then = _GRAVITY.get(result.outcome, 0), _GRAVITY.get(outcome, 0)
+        now, then = _SEVERITY.get(result.outcome, 0), _SEVERITY.get(outcome, 0)
         if result.wrong and now == then:
-            turned = (outcome, result.outcome) == ("too_large", "too_small")
-            return result.error > _WORSE * error or turned
+            now_anticonservative = (outcome, result.outcome) == ("too_large", "too_small")
+            return result.error > _WORSE * error or now_anticonservative
         return now > then
 
     def unasked_in(self, results: Sequence[Result]) -> int:
@@ -65,7 +65,7 @@ class Baseline(NamedTuple):
 
 
 def kept_for_baseline(results: Sequence[Result]) -> dict[str, Any]:
-    """For a report: each case that was not right, with its error, and each that was."""
+    """The entries of a JSON report that let it serve as a baseline later."""
     failures = {
         result.truth.case.id: f"{result.outcome} {result.error:.3g}".removesuffix(" nan")
         for result in results
@@ -73,6 +73,31 @@ def kept_for_baseline(results: Sequence[Result]) -> dict[str, Any]:
     }
     right = [result.truth.case.id for result in results if result.outcome in _RIGHT]
     return {"failures": failures, "right": right}
+
+
+class BaselineComparison(NamedTuple):
+    worse: list[Result]
+    # How many of those the baseline never asked. They are wrong, but may not have changed.
+    worse_and_new: int
+    # The numbers of cases that only this run asked, and that only the baseline answered.
+    new: int
+    unasked: int
+    # The number that were wrong and are now right.
+    improved: int
+
+
+def compare(results: Sequence[Result], baseline: Baseline) -> BaselineComparison:
+    def before(result: Result) -> str:
+        return baseline.outcome_of(result)[0]
+
+    worse = list(filter(baseline.is_worse, results))
+    return BaselineComparison(
+        worse=worse,
+        worse_and_new=sum(before(one) == SKIPPED for one in worse),
+        new=sum(before(one) == SKIPPED for one in results if one.outcome not in _UNASKED),
+        unasked=baseline.unasked_in(results),
+        improved=sum(before(one) in WRONG for one in results if one.outcome == CORRECT),
+    )
 
 
 def read_baseline(source: BaselineSource, judged: Mapping[str, Any]) -> Baseline:
@@ -116,42 +141,3 @@ def _parsed(content: bytes, name: str) -> Any:
             f"{name} is not a report saved from `permref check --json`: its JSON breaks at line "
             f"{error.lineno} ({error.msg})"
         ) from None
-
-
-class Comparison(NamedTuple):
-    # The opening of the summary.
-    lead: str
-    # The run's findings, with errors lowered to warnings, and an error for whatever got worse.
-    found: list[Finding]
-    complete: bool
-
-
-def compare(
-    found: Sequence[Finding], results: Sequence[Result], baseline: Baseline, reproduce: Reproduce
-) -> Comparison:
-    lead, news = "Nothing is worse than in the baseline.", []
-    asked = [result for result in results if result.outcome not in _UNASKED]
-    if unasked := baseline.unasked_in(results):
-        message = f"{unasked:,} cases that were answered in the baseline were not asked."
-        lead = f"Too little was asked to say that nothing is worse. {message}"
-        news.append(CheckCode.NOT_COMPARED.found("warning", message, {"cases": unasked}))
-    elif new := sum(baseline.outcome_of(result)[0] == SKIPPED for result in asked):
-        lead += f" The baseline did not ask {new:,} of these cases."
-    if worse := list(filter(baseline.is_worse, results)):
-        unseen = sum(baseline.outcome_of(result)[0] == SKIPPED for result in worse)
-        lead, text = _worse_in_words(len(worse) - unseen, unseen)
-        news.insert(0, finding_about(CheckCode.REGRESSION, "error", text, worse, reproduce))
-    if better := sum(r.outcome == CORRECT and baseline.outcome_of(r)[0] in WRONG for r in results):
-        message = f"{better:,} cases that were wrong in the baseline are now right."
-        news.append(CheckCode.IMPROVED.found("note", message, {"cases": better}))
-    known = [replace(one, severity="warning") if one.severity == "error" else one for one in found]
-    return Comparison(lead, news + known, complete=not unasked)
-
-
-def _worse_in_words(seen: int, unseen: int) -> tuple[str, str]:
-    """For the summary and for the finding. What the baseline never asked may not have changed."""
-    new = f"{unseen:,} cases that the baseline did not ask are wrong."
-    if not seen:
-        return "It is wrong in cases that the baseline did not ask.", new
-    text = f"{seen:,} cases are worse than in the baseline."
-    return "It is worse than in the baseline.", f"{text} {new}" if unseen else text

@@ -1,19 +1,22 @@
-"""Are an implementation's numbers right?"""
+"""The function `check`: from its options to a run, and from the run to a report."""
 
 import os
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from permref.checking import defaults
 from permref.checking.baseline import BaselineSource, read_baseline
-from permref.checking.choice import family_for, require_served
-from permref.checking.conclusion import conclude
-from permref.checking.judgement import checked_rtol
-from permref.checking.run import Run
-from permref.checking.truths import Limits
+from permref.checking.data.family import DataFamily
+from permref.checking.family import Family, as_options
+from permref.checking.formulas.family import FormulaFamily
+from permref.checking.judgement import Limits, checked_rtol
+from permref.checking.report.summary import build_report
+from permref.checking.run import run_file, run_target
 from permref.files.reader import TABLE_SUFFIXES
 from permref.inputs import InputError, positive_number, whole_number
 from permref.report import Progress, Report, no_progress
+from permref.targets import catalogue
 from permref.targets.resolve import TargetSpec, resolve
 from permref.targets.target import MEMORY_LIMIT_MB
 
@@ -58,25 +61,80 @@ def check(
     >>> report.verdict, report.findings[0].code
     ('fail', 'uses_estimate')
     """
-    test = {"design": design, "alternative": alternative, "two_sided": two_sided, "zeros": zeros}
-    family = family_for(formula, max_m, statistic, **test)
-    rtol, limits = checked_rtol(rtol), Limits(max_total, max_m).checked()
+    family, limits = select_cases(
+        formula=formula,
+        statistic=statistic,
+        design=design,
+        alternative=alternative,
+        two_sided=two_sided,
+        zeros=zeros,
+        max_total=max_total,
+        max_m=max_m,
+    )
+    rtol = checked_rtol(rtol)
     search, seed = whole_number("search", search, 0, MAX_SEARCH), whole_number("seed", seed)
     judged = {**family.settings, "rtol": rtol}
     earlier = None if baseline is None else read_baseline(baseline, judged)
-    run = Run(family, rtol, limits, progress, earlier)
     if not callable(target) and _is_answer_file(target, family.adapters):
         if search:
             raise InputError("--search needs a program to ask; a file of answers is fixed")
         subject = os.fspath(target)
-        run.read(subject)
+        run = run_file(subject, family, limits, rtol, progress)
     else:
-        require_served(target, family)
+        _require_matching_adapter(target, family)
         resolved = resolve(target, family.adapters, python, time_limit, memory_limit)
         subject = resolved.name
-        run.ask(resolved, positive_number("time_budget", time_budget), search, seed)
+        seconds = positive_number("time_budget", time_budget)
+        run = run_target(
+            resolved,
+            family,
+            limits,
+            rtol,
+            progress,
+            seconds=seconds,
+            search=search,
+            seed=seed,
+            baseline=earlier,
+        )
     settings = {**judged, **limits._asdict(), "search": search, "seed": seed}
-    return conclude(run, subject, settings)
+    return build_report(run, earlier, subject, settings)
+
+
+def select_cases(
+    *,
+    formula: str,
+    statistic: str | None,
+    max_total: int | None,
+    max_m: int | None,
+    **of_data: str | None,
+) -> tuple[Family[Any], Limits]:
+    """The cases that the keywords of `check` choose. The pytest helpers take the same ones."""
+    return family_for(formula, max_m, statistic, **of_data), Limits(max_total, max_m).checked()
+
+
+def family_for(
+    formula: str, max_m: int | None, statistic: str | None, **of_data: str | None
+) -> Family[Any]:
+    """`of_data` holds design, alternative, two_sided and zeros, each None if it was not given."""
+    given = {name: value for name, value in of_data.items() if value is not None}
+    if statistic is None:
+        if given:
+            raise InputError(f"{as_options(given)} needs --statistic")
+        return FormulaFamily(formula)
+    if formula != defaults.FORMULA or max_m is not None:
+        raise InputError("--formula and --max-m are for f(b, m, total), and not for --statistic")
+    return DataFamily(statistic, **given)
+
+
+def _require_matching_adapter(target: object, family: Family[Any]) -> None:
+    """Refuse an adapter for exact tests that was named without the options that it serves."""
+    uses = [
+        as_options({"statistic": statistic, "design": design})
+        for (design, statistic), adapters in catalogue.EXACT_TESTS.items()
+        if isinstance(target, str) and target in adapters.keys() - family.adapters.keys()
+    ]
+    if uses:
+        raise InputError(f"{target} is checked with {', or '.join(uses)}")
 
 
 def _is_answer_file(target: object, adapters: Collection[str]) -> bool:

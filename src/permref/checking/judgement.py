@@ -1,27 +1,66 @@
-"""One answer against its truth."""
+"""Judging a target's answers against the right values."""
 
 import math
 import sys
+from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
-from permref.checking.truths import Truth
-from permref.inputs import InputError, positive_number
+from permref.inputs import InputError, positive_number, whole_number
+from permref.tables.cases import Case, DataCase
 from permref.targets.answers import ANSWERED, Answer
 
+CheckedCase = Case | DataCase
+
+# The outcomes of a case that was answered. One that was not has its answer's status as its outcome.
+# Baselines store these words.
 CORRECT = "correct"
-# In order of gravity.
+# The most severe first.
 WRONG = ("nan", "negative", "zero", "above_one", "too_small", "too_large")
 SUBTRACTED = "differences_rounded"
 TOLERATED = ("underflow_zero", "near_underflow", "rounded_above_one", SUBTRACTED)
 
 # Sound libraries lose digits below this, because a factor of the result underflows before it does.
 NEAR_UNDERFLOW = 1e-270
+# Right values reach far below the range of doubles, and of the default decimal context.
 _WIDE = Context(prec=20, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _LARGEST = Decimal(sys.float_info.max)
 
 
+class Truth(NamedTuple):
+    """A case with its right answer."""
+
+    case: CheckedCase
+    value: Decimal
+    # Where taking x − y in doubles changes the ranks, the right answer for those differences.
+    as_subtracted: float | None = None
+
+    @property
+    def underflows(self) -> bool:
+        return float(self.value) < sys.float_info.min
+
+
+class Limits(NamedTuple):
+    """The largest inputs that an implementation claims to serve."""
+
+    max_total: int | None = None
+    max_m: int | None = None
+
+    def checked(self) -> "Limits":
+        named = self._asdict().items()
+        return Limits(*(None if top is None else whole_number(name, top, 1) for name, top in named))
+
+    def admit(self, case: CheckedCase) -> bool:
+        return all(
+            top is None or getattr(case, name, 0) <= top
+            for name, top in zip(("total", "m"), self, strict=True)
+        )
+
+
 class Result(NamedTuple):
+    """One answer, judged."""
+
     truth: Truth
     answer: Answer
     outcome: str
@@ -45,31 +84,6 @@ class Result(NamedTuple):
     def digits(self) -> float:
         """Correct significant digits, from 0 to the 16 that a double can hold."""
         return min(16.0, max(0.0, -math.log10(max(self.error, 1e-20)))) if self.error < 1 else 0.0
-
-    @property
-    def place(self) -> str:
-        return self.truth.case.place
-
-    def describe(self) -> str:
-        if not self.answered:
-            return f"at {self.place}: {self.answer.detail.rstrip('.')}"
-        close = self.error < 1e-2 and not self.truth.underflows
-        shown = min(17, int(self.digits) + 3) if close else 4
-        truth = self.truth.value if self.truth.underflows else float(self.truth.value)
-        given, right = f"{self.answer.value:.{shown}g}", f"{truth:.{shown}g}"
-        off = f" ({_times(self.answer.value / float(right))})" if self._comparable else ""
-        return f"at {self.place} it gives {given} for {right}{off}"
-
-    def evidence(self) -> dict[str, Any]:
-        case = self.truth.case
-        found = {"returned": self.answer.value, "relative_error": self.error}
-        return {"id": case.id, **case.question, "expected": f"{self.truth.value:.20g}"} | (
-            found if self.answered else {"detail": self.answer.detail}
-        )
-
-    @property
-    def _comparable(self) -> bool:
-        return 0.01 <= self.error < math.inf and self.answer.value > 0 and not self.truth.underflows
 
 
 def checked_rtol(rtol: float) -> float:
@@ -108,7 +122,28 @@ def _outcome(truth: Truth, p: float, error: float, rtol: float) -> str:
     return "too_small" if p < truth.value else "too_large"
 
 
-def _times(ratio: float) -> str:
-    if 0.1 < ratio < 2:
-        return f"{abs(ratio - 1):.0%} {'high' if ratio > 1 else 'low'}"
-    return f"{ratio:.2g} times the right value"
+class MonotonicityBreaks(NamedTuple):
+    """Pairs of answers, at the same m and total, in which the p-value falls as b rises."""
+
+    pairs: list[tuple[Result, Result]]
+    # Whether they fall by more than the tolerance. If any pair does, only such pairs are listed.
+    beyond_tolerance: bool
+
+
+def monotonicity_breaks(results: Sequence[Result], rtol: float) -> MonotonicityBreaks:
+    of_formulas = [one for one in results if one.answered and isinstance(one.truth.case, Case)]
+    # A case is (b, m, total), so this sorts by total, then m, then b.
+    ordered = sorted(of_formulas, key=lambda one: one.truth.case[::-1])
+    falls = [
+        (low, high)
+        for low, high in pairwise(ordered)
+        if low.truth.case[1:] == high.truth.case[1:]
+        and not high.truth.underflows
+        and high.answer.value < low.answer.value
+    ]
+    large = [
+        (low, high)
+        for low, high in falls
+        if (low.wrong or high.wrong) and high.answer.value < low.answer.value * (1 - 2 * rtol)
+    ]
+    return MonotonicityBreaks(large or falls, bool(large))

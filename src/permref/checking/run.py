@@ -1,107 +1,148 @@
-"""Getting a target's answers, from a program or a file, and reading them."""
+"""One run: getting a target's answers, diagnosing them, and shrinking the failures of a search."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from permref.checking.answer_files import judge_file
 from permref.checking.asking import ask_all
 from permref.checking.baseline import Baseline
-from permref.checking.causes import Cause, codes_by_result
-from permref.checking.diagnosis import Diagnosis
+from permref.checking.diagnosis import ErrorCause, cause_codes, find_causes
 from permref.checking.family import Ask, Family
-from permref.checking.judgement import WRONG, Result, judge
-from permref.checking.shrinking import shrink
-from permref.checking.symptoms import finding_about, symptoms
-from permref.checking.truths import CheckedCase, Limits, Truth
+from permref.checking.judgement import WRONG, CheckedCase, Limits, Result, Truth, judge
 from permref.report import Finding, Progress
-from permref.report.codes import CheckCode
-from permref.targets.reproducers import reproducer
 from permref.targets.start import runner_for
 from permref.targets.target import Target
 
+# Shrinking is outside the time budget, so it stops after about this many calls.
+_MOST_SHRINKING_CALLS = 400
 
-@dataclass
-class Run:
+
+class SearchFailure(NamedTuple):
+    """The random cases that failed in one way."""
+
+    failures: int
+    # One of them, shrunk, and the code of its cause before that, if it has one.
+    shrunk: Result
+    cause: str | None
+
+
+@dataclass(frozen=True)
+class CheckRun:
+    """All that was learnt from a target. A file of answers gives only the first four fields."""
+
     family: Family[Any]
     rtol: float
-    limits: Limits
-    progress: Progress
-    baseline: Baseline | None
-    # None for a file of answers.
+    results: list[Result]
+    causes: list[ErrorCause]
     target: Target | None = None
-    results: list[Result] = field(default_factory=list)
     # Those of the results that are of random cases.
     searched: list[Result] = field(default_factory=list)
-    causes: list[Cause] = field(default_factory=list)
-    found: list[Finding] = field(default_factory=list)
+    search_failures: list[SearchFailure] = field(default_factory=list)
+    # What the runner has to say of how the target ran.
+    notes: list[Finding] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
 
-    def read(self, path: str) -> None:
-        self.results = judge_file(path, self.family, self.rtol, self.limits, self.progress)
-        self._diagnose(None)
 
-    def ask(self, target: Target, seconds: float, search: int, seed: int) -> None:
-        self.target, truths = target, self.family.table_truths(self.limits)
-        in_tables = len(truths)
-        truths += self._random_truths(search, seed, {truth.case for truth in truths})
-        with runner_for(target) as runner:
+def run_file(
+    path: str, family: Family[Any], limits: Limits, rtol: float, progress: Progress
+) -> CheckRun:
+    results = judge_file(path, family, rtol, limits, progress)
+    return CheckRun(family, rtol, results, find_causes(results, family, None))
 
-            def ask(case: CheckedCase) -> Result:
-                return judge(self.family.truth(case), runner.ask([case.question])[0], self.rtol)
 
-            answers = ask_all(runner, truths, self.family, seconds, self.progress)
-            self.results = [judge(*pair, self.rtol) for pair in zip(truths, answers, strict=True)]
-            self._confirm_new_time_outs(ask)
-            self.searched = self.results[in_tables:]
-            self._diagnose(ask)
-            self.found += self._shrunk(ask)
-            self.found += runner.notes()
-            self.versions = runner.versions
+def run_target(
+    target: Target,
+    family: Family[Any],
+    limits: Limits,
+    rtol: float,
+    progress: Progress,
+    *,
+    seconds: float,
+    search: int,
+    seed: int,
+    baseline: Baseline | None,
+) -> CheckRun:
+    """Ask the cases of the tables and `search` random ones, then any that the diagnosis needs."""
+    tabulated = family.table_truths(limits)
+    rng = Random(seed)
+    drawn = [family.random_case(rng, limits) for _ in range(search)]
+    truths = [*tabulated, *_certify_new(drawn, tabulated, family, progress)]
+    with runner_for(target) as runner:
 
-    def reproduce(self, shown: Sequence[Result]) -> str:
-        """Code that asks the target again; with no program to quote, that for the right value."""
-        cases = [result.truth.case for result in shown]
-        if self.target is None:
-            return "\n".join(map(self.family.recipe, cases))
-        return reproducer(self.target, [case.question for case in cases])
+        def ask(case: CheckedCase) -> Result:
+            return judge(family.truth(case), runner.ask([case.question])[0], rtol)
 
-    def _random_truths(self, count: int, seed: int, known: set[CheckedCase]) -> Iterator[Truth]:
-        rng = Random(seed)
-        cases = dict.fromkeys(self.family.random_case(rng, self.limits) for _ in range(count))
-        for done, case in enumerate(cases):
-            self.progress("Certifying random cases", done, len(cases))
-            if case not in known:
-                yield self.family.truth(case)
+        answers = ask_all(runner, truths, family, seconds, progress)
+        results = [judge(*pair, rtol) for pair in zip(truths, answers, strict=True)]
+        if baseline is not None:
+            _confirm_new_time_outs(results, baseline, ask)
+        causes = find_causes(results, family, ask)
+        searched = results[len(tabulated) :]
+        failures = list(_search_failures(searched, causes, family, ask))
+        return CheckRun(
+            family,
+            rtol,
+            results,
+            causes,
+            target,
+            searched,
+            failures,
+            runner.notes(),
+            runner.versions,
+        )
 
-    def _confirm_new_time_outs(self, ask: Ask) -> None:
-        """A runner takes some time-outs as they come, and one alone would make a regression."""
-        for index, result in enumerate(self.results):
-            if result.answer.limit == "time" and self.baseline and self.baseline.is_worse(result):
-                self.results[index] = again = ask(result.truth.case)
-                if self.baseline.is_worse(again):
-                    return
 
-    def _diagnose(self, ask: Ask | None) -> None:
-        self.causes = Diagnosis(self.results, self.family, ask).causes()
-        self.found = [one for cause in self.causes for one in cause.findings(self.reproduce)]
-        explained = codes_by_result(self.causes)
-        self.found += symptoms(self.results, explained, self.rtol, self.reproduce)
+def _certify_new(
+    drawn: Sequence[CheckedCase],
+    tabulated: Sequence[Truth],
+    family: Family[Any],
+    progress: Progress,
+) -> Iterator[Truth]:
+    """The right answer to each distinct case that the tables lack."""
+    known, distinct = {truth.case for truth in tabulated}, dict.fromkeys(drawn)
+    for done, case in enumerate(distinct):
+        progress("Certifying random cases", done, len(distinct))
+        if case not in known:
+            yield family.truth(case)
 
-    def _shrunk(self, ask: Ask) -> Iterator[Finding]:
-        explained = codes_by_result(self.causes)
-        for outcome in WRONG:
-            if failed := [result for result in self.searched if result.outcome == outcome]:
-                # A failure without a known cause has the most to teach.
-                chosen = min(failed, key=explained.__contains__)
-                lead = f"Random cases failed ({outcome}: {len(failed):,}), and one was shrunk."
-                small = [shrink(chosen, self.family, ask)]
-                yield finding_about(
-                    CheckCode.SEARCH_FAILURE,
-                    "error",
-                    lead,
-                    small,
-                    self.reproduce,
-                    explained.get(chosen),
-                )
+
+def _confirm_new_time_outs(results: list[Result], baseline: Baseline, ask: Ask) -> None:
+    """Replace new time-outs with the results of asking again, until one is confirmed.
+
+    A runner takes some time-outs as they come, and one alone would make a regression.
+    """
+    for index, result in enumerate(results):
+        if result.answer.limit == "time" and baseline.is_worse(result):
+            results[index] = again = ask(result.truth.case)
+            if baseline.is_worse(again):
+                return
+
+
+def _search_failures(
+    searched: Sequence[Result], causes: Sequence[ErrorCause], family: Family[Any], ask: Ask
+) -> Iterator[SearchFailure]:
+    explained = cause_codes(causes)
+    for outcome in WRONG:
+        if failed := [result for result in searched if result.outcome == outcome]:
+            # A failure without a known cause has the most to teach.
+            chosen = next((result for result in failed if result not in explained), failed[0])
+            yield SearchFailure(len(failed), _shrink(chosen, family, ask), explained.get(chosen))
+
+
+def _shrink(failure: Result, family: Family[Any], ask: Ask) -> Result:
+    """A failure of the same kind, at inputs as small as a greedy search can make them."""
+    tried: set[CheckedCase] = set()
+    while len(tried) < _MOST_SHRINKING_CALLS:
+        for case in family.smaller(failure.truth.case):
+            if case not in tried:
+                tried.add(case)
+                if (result := ask(case)).outcome == failure.outcome:
+                    failure = result
+                    break
+                if result.answer.costly:
+                    return failure
+        else:
+            break
+    return failure

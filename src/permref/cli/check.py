@@ -83,9 +83,9 @@ def check(
     """
     from permref.checking import answer_files
     from permref.checking.check import check as run_check
-    from permref.checking.choice import family_for
+    from permref.checking.check import family_for
     from permref.checking.family import as_options
-    from permref.checking.truths import Limits
+    from permref.checking.judgement import Limits
 
     limits = Limits(
         options.optional_count("--max-total", max_total), options.optional_count("--max-m", max_m)

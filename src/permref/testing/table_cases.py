@@ -10,9 +10,9 @@ from typing import Any, cast
 import pytest
 
 from permref.checking import defaults
-from permref.checking.choice import family_for
-from permref.checking.judgement import checked_rtol, judge
-from permref.checking.truths import Limits, Truth
+from permref.checking.check import select_cases
+from permref.checking.judgement import Truth, checked_rtol, judge
+from permref.checking.report.findings import describe
 from permref.inputs import InputError
 from permref.tables.cases import Case, DataCase
 from permref.tables.data.exact import exact_value
@@ -66,9 +66,17 @@ def parametrize_cases(
     `known_failures` maps a case id, or a pattern such as "b0-*", to the reason. An entry is stale,
     and fails the run, if it matches no case or if a case that it matches passes.
     """
-    test = {"design": design, "alternative": alternative, "two_sided": two_sided, "zeros": zeros}
-    family = family_for(formula, max_m, statistic, **test)
-    cases = list(map(_for_users, family.table_truths(Limits(max_total, max_m).checked())))
+    family, limits = select_cases(
+        formula=formula,
+        statistic=statistic,
+        design=design,
+        alternative=alternative,
+        two_sided=two_sided,
+        zeros=zeros,
+        max_total=max_total,
+        max_m=max_m,
+    )
+    cases = list(map(_for_users, family.table_truths(limits)))
     marks: dict[str, list[pytest.MarkDecorator]] = {case.id: [] for case in cases}
     for pattern, reason in (known_failures or {}).items():
         if not reason:
@@ -102,4 +110,4 @@ def assert_matches(
         truth = case._truth
     result = judge(truth, answer_from(function, truth.case.question), checked_rtol(rtol))
     if result.wrong or not result.answered:
-        raise AssertionError(f"{result.outcome.replace('_', ' ')}: {result.describe()}")
+        raise AssertionError(f"{result.outcome.replace('_', ' ')}: {describe(result)}")

@@ -8,13 +8,11 @@ from functools import cache
 from random import Random
 from typing import Any
 
-from permref.checking.data import search
+from permref.checking.data import data_sets
+from permref.checking.data.follow_up import offset_dependent, sampled
 from permref.checking.data.mistakes import mistakes
-from permref.checking.data.probed import offset_dependent, sampled
-from permref.checking.family import Ask, Family, as_options
-from permref.checking.judgement import Result
-from permref.checking.mistake import Fault, Mistake
-from permref.checking.truths import Limits, Truth
+from permref.checking.family import Ask, Family, Fault, Mistake, as_options
+from permref.checking.judgement import Limits, Result, Truth
 from permref.files.sheet import Sheet
 from permref.inputs import InputError, one_of
 from permref.permutation.statistics import NAMES
@@ -22,7 +20,7 @@ from permref.reference.rounding import rational_text
 from permref.report.plot_data import Axis
 from permref.tables.cases import (
     DESIGNS,
-    TAILS,
+    TWO_SIDED,
     ZEROS,
     DataCase,
     DataSet,
@@ -39,7 +37,9 @@ from permref.targets import catalogue
 
 # Student's t and F order the relabellings as the difference in means does, and share its tables.
 _TABULATED_AS = {"student_t": "mean_difference", "f": "mean_difference"}
+# The p-value below which a case is in the regime "far tail", and the group size of "large".
 _FAR_TAIL, _LARGE = 1e-7, 30
+# Where each column and each row of the map of digits starts.
 _OBSERVATIONS = (2, 8, 12, 16, 24, 40, 60, 100, 200, 400)
 _TAIL_DECADES = (0, 2, 4, 8, 12, 16, 32, 64)
 
@@ -54,7 +54,7 @@ class DataFamily(Family[DataCase]):
         "large",
         "far tail",
     )
-    telling = "with ties"
+    sensitive_cases = "with ties"
     map_layout = (
         "By size and tail",
         Axis("exact p-value", ["1", *(f"$10^{{-{power}}}$" for power in _TAIL_DECADES[1:])]),
@@ -72,7 +72,7 @@ class DataFamily(Family[DataCase]):
         self._design, self._zeros = one_of("design", design, DESIGNS), one_of("zeros", zeros, ZEROS)
         self._paired = design == "paired"
         self._statistic = _TABULATED_AS.get(one_of("statistic", statistic, NAMES), statistic)
-        self._tail = tail_of(alternative, one_of("two_sided", two_sided, TAILS[2:]))
+        self._tail = tail_of(alternative, one_of("two_sided", two_sided, TWO_SIDED))
         signed_ranks = self._paired and statistic == "rank_sum"
         if self._paired and statistic in ("welch_t", "f"):
             raise InputError(f"statistic {statistic} is not for pairs; use student_t")
@@ -104,14 +104,16 @@ class DataFamily(Family[DataCase]):
             "total": min(decade, 4 + decade.bit_length()),
         }
 
-    def is_telling(self, case: DataCase) -> bool:
+    def is_sensitive(self, case: DataCase) -> bool:
         return has_ties(case.data)
 
     def random_case(self, rng: Random, limits: Limits) -> DataCase:
-        return self._case(search.random_data(rng, self._paired, self._statistic, limits.max_total))
+        return self._case(
+            data_sets.random_data(rng, self._paired, self._statistic, limits.max_total)
+        )
 
     def smaller(self, case: DataCase) -> Iterator[DataCase]:
-        return map(self._case, search.smaller(case.data))
+        return map(self._case, data_sets.smaller(case.data))
 
     def cells(self, case: DataCase) -> dict[str, str]:
         return {"x": sample_text(case.data.x), "y": sample_text(case.data.y)}
@@ -123,19 +125,20 @@ class DataFamily(Family[DataCase]):
 
         def case_at(row: int) -> DataCase:
             if stored := tabulated.get(ids[row].strip()):
-                self._require_ours(DATA.case_of(stored))
+                self._require_same_test(DATA.case_of(stored))
             return self._case(read_data(xs[row], ys[row], self._design))
 
         return case_at
 
-    def _require_ours(self, case: DataCase) -> None:
+    def _require_same_test(self, case: DataCase) -> None:
+        """Refuse a row whose id shows that it was written out for another test."""
         if case != self._case(case.data._replace(paired=self._paired)):
             theirs = DataFamily(
                 case.statistic, case.data.design, **sides_of(case.tail), zeros=case.zeros or "drop"
             )
             raise InputError(f"this case was written for {as_options(theirs.settings)}; use those")
 
-    def recipe(self, case: DataCase) -> str:
+    def reference_code(self, case: DataCase) -> str:
         (x, y), statistic = case.question.values(), case.statistic
         if case.zeros == "pratt":
             # `exhaustive` drops zeros, so it is given Pratt's ranks as the differences.
@@ -150,25 +153,28 @@ class DataFamily(Family[DataCase]):
     def mistakes(self) -> list[Mistake]:
         return mistakes(self._statistic, self._paired, self._tail, self._zeros)
 
-    def probed_fault(self, wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | None:
+    def fault_by_asking(
+        self, wrong: Sequence[Result], ask: Ask
+    ) -> tuple[Fault, list[Result]] | None:
         return sampled(wrong, ask) or offset_dependent(wrong, ask)
 
     def minuend(self, case: DataCase) -> float:
         return 1.0
 
     def sizes(self, case: DataCase) -> dict[str, int]:
-        return search.sizes(case.data)
+        return data_sets.sizes(case.data)
 
-    def trigger(self, case: DataCase) -> str:
+    def condition(self, case: DataCase) -> str:
         ties = "ties or zeros" if self._paired else "ties"
         return f"with {ties}" if has_ties(as_subtracted(case).data) else f"without {ties}"
 
-    def probes(self, measure: str, size: int, like: DataCase) -> list[DataCase]:
-        found = search.probes(measure, size, has_ties(like.data), self._statistic)
+    def cases_of_size(self, measure: str, size: int, like: DataCase) -> list[DataCase]:
+        found = data_sets.of_size(measure, size, has_ties(like.data), self._statistic)
         return list(map(self._case, found))
 
     def regime(self, case: DataCase, truth: Truth) -> str:
         data = case.data
+        # There is one test for each of `regimes`, and the last that holds decides.
         tests = (
             *(True, has_ties(data), data.has_decimals, data.has_offset, data.has_zeros),
             *(max(len(data.x), len(data.y)) >= _LARGE, truth.value < _FAR_TAIL),

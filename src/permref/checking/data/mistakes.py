@@ -12,9 +12,10 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from permref.checking.family import Fault, Mistake, Support
 from permref.checking.judgement import Result
-from permref.checking.mistake import Fault, Floats, Mistake, Support
 from permref.inputs import LimitError
+from permref.lattice import Floats
 from permref.report import FindingKind
 from permref.report.codes import CheckCode
 from permref.tables.cases import TWO_SIDED, DataCase
@@ -114,7 +115,7 @@ def _method(wrong: WrongMethod) -> _Method:
 
 
 def _fits_most(support: Support) -> bool:
-    unexplained = sum(result.truth.value > _CLEAR_OF_THE_TAIL for result in support.astray)
+    unexplained = sum(result.truth.value > _CLEAR_OF_THE_TAIL for result in support.unexplained)
     return len(support.following) >= _FITS_FOR_EACH_MISS * (len(support.against) + unexplained)
 
 
@@ -135,7 +136,7 @@ def _rounds_nothing(case: DataCase) -> bool:
 
 
 def _only_where_doubles_round(support: Support) -> bool:
-    cases = (cast(DataCase, result.truth.case) for result in support.astray)
+    cases = (cast(DataCase, result.truth.case) for result in support.unexplained)
     return _fits_most(support) and not any(map(_rounds_nothing, cases))
 
 

@@ -8,11 +8,9 @@ from functools import cache
 from random import Random
 from typing import Any
 
-from permref.checking.family import Family
-from permref.checking.formulas import search
+from permref.checking.family import Family, Mistake
 from permref.checking.formulas.mistakes import FORMULAS, mistakes
-from permref.checking.mistake import Mistake
-from permref.checking.truths import Limits, Truth
+from permref.checking.judgement import Limits, Truth
 from permref.files import cells
 from permref.files.sheet import Sheet
 from permref.inputs import InputError, checked_case, integer_text, one_of, parse_count
@@ -27,8 +25,9 @@ from permref.targets import catalogue
 # Totals from 10^13 up are all alike to an implementation: far too many terms to sum.
 _LARGEST_DECADE = 13
 _DECADES = [f"$10^{{{power}}}$" for power in range(_LARGEST_DECADE + 1)]
-_LARGEST_PROBED = 10**12
-_LARGEST_PROBE_M = 10**6
+# Cases beyond the tables are certified during the run, so they are kept to these sizes.
+_LARGEST_NEW_M = 10**6
+_LARGEST_NEW_TOTAL = 10**12
 
 
 class FormulaFamily(Family[Case]):
@@ -40,7 +39,7 @@ class FormulaFamily(Family[Case]):
         "b = m",
         "underflow",
     )
-    telling = "with b = 0"
+    sensitive_cases = "with b = 0"
     map_layout = (
         "By m and total",
         Axis("m", _DECADES),
@@ -49,7 +48,7 @@ class FormulaFamily(Family[Case]):
 
     def __init__(self, formula: str) -> None:
         self._formula = one_of("formula", formula, FORMULAS)
-        self.name, self.settings = FORMULAS[formula], {"formula": formula}
+        self.name, self.settings = FORMULAS[formula].text, {"formula": formula}
         self.adapters = catalogue.FORMULAS
 
     def _stored(self) -> Iterator[Truth]:
@@ -64,17 +63,34 @@ class FormulaFamily(Family[Case]):
         return Truth(case, Decimal(str(equation(*case))))
 
     def traits(self, case: Case) -> dict[str, int]:
+        # Whether b is at the bottom of its range, inside it, or at the top.
         end = 0 if case.b == 0 else 2 if case.b == case.m else 1
         return {"end": end, "m": _decade(case.m), "total": _decade(case.total)}
 
-    def is_telling(self, case: Case) -> bool:
+    def is_sensitive(self, case: Case) -> bool:
         return case.b == 0
 
     def random_case(self, rng: Random, limits: Limits) -> Case:
-        return search.random_case(rng, limits)
+        """Counts that are uniform in their logarithms, with b often near 0 or near m."""
+
+        def up_to(top: int) -> int:
+            return min(top, int(math.exp(rng.uniform(0, math.log(top + 1)))))
+
+        m = up_to(min(limits.max_m or _LARGEST_NEW_M, _LARGEST_NEW_M))
+        total = up_to(
+            min(limits.max_total or _LARGEST_NEW_TOTAL, rng.choice([10**6, _LARGEST_NEW_TOTAL]))
+        )
+        from_end = up_to(m + 1) - 1
+        b = rng.choice([from_end, from_end, m - from_end, rng.randint(0, m)])
+        return Case(b if total > 1 else m, m, total)
 
     def smaller(self, case: Case) -> Iterator[Case]:
-        return search.smaller(case)
+        b, m, total = case
+        candidates = [Case(b // 2, m // 2, total // 2)]
+        candidates += [Case(less, m, total) for less in _towards(0, b)]
+        candidates += [Case(min(b, less), less, total) for less in _towards(1, m)]
+        candidates += [Case(b, m, less) for less in _towards(2, total)]
+        return (one for one in candidates if one.m >= 1 and one.total >= 2)
 
     def cells(self, case: Case) -> dict[str, str]:
         return {name: integer_text(count) for name, count in case.question.items()}
@@ -90,7 +106,7 @@ class FormulaFamily(Family[Case]):
 
         return case_at
 
-    def recipe(self, case: Case) -> str:
+    def reference_code(self, case: Case) -> str:
         return "permref value {b} {m} --total {total}".format(**self.cells(case))
 
     def mistakes(self) -> list[Mistake]:
@@ -102,15 +118,17 @@ class FormulaFamily(Family[Case]):
     def sizes(self, case: Case) -> dict[str, int]:
         return {"total": case.total, "m": case.m, "b": case.b}
 
-    def probes(self, measure: str, size: int, like: Case) -> list[Case]:
-        if measure == "b" or size >= _LARGEST_PROBED:
+    def cases_of_size(self, measure: str, size: int, like: Case) -> list[Case]:
+        if measure == "b" or size >= _LARGEST_NEW_TOTAL:
             return []
+        # The formulas differ most at b = 0, with m near the total or above it.
         if measure == "total":
-            return [Case(0, min(2 * size, _LARGEST_PROBE_M), max(size, 2))]
+            return [Case(0, min(2 * size, _LARGEST_NEW_M), max(size, 2))]
         return [Case(0, size, max(like.total, 2))]
 
     def regime(self, case: Case, truth: Truth) -> str:
         b, m, total = case
+        # There is one test for each of `regimes`, and the last that holds decides.
         tests = (True, 10 * m >= total, m > 10 * total, total >= 2**31, b == m, truth.underflows)
         return [regime for regime, holds in zip(self.regimes, tests, strict=True) if holds][-1]
 
@@ -128,3 +146,9 @@ def _tabulated() -> list[tuple[Case, Row]]:
 
 def _decade(count: int) -> int:
     return len(str(min(count, 10**_LARGEST_DECADE) - 1))
+
+
+def _towards(least: int, value: int) -> list[int]:
+    """Values from `least` up to just below `value`, at ever halving distances."""
+    gap = max(value - least, 0)
+    return [value - (gap >> halvings) for halvings in range(gap.bit_length())]

@@ -1,4 +1,4 @@
-"""Accuracy by regime, and as a map."""
+"""The tables of accuracy by regime, and the map of correct digits."""
 
 import math
 import statistics
@@ -8,6 +8,7 @@ from typing import Any
 
 from permref.checking.family import Family
 from permref.checking.judgement import Result
+from permref.checking.report.findings import evidence_of
 from permref.report import Table
 from permref.report.plot_data import DigitsMap
 from permref.targets.answers import FAILURES
@@ -79,5 +80,5 @@ def _figures(results: list[Result]) -> dict[str, Any]:
         "median_ulps": statistics.median_low(ulps) if ulps else None,
         "max_ulps": max(ulps, default=None),
         "correct_digits": worst and round(worst.digits, 1),
-        "worst": worst and worst.evidence(),
+        "worst": worst and evidence_of(worst),
     }

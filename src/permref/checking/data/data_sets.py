@@ -8,15 +8,17 @@ from permref.tables.cases import DataSet
 from permref.tables.data.synthetic import Style, synthetic_data, t_is_defined
 
 _LARGEST_RANDOM_GROUP = 25
-_MOST_PROBED = 400
-# Welch's t is enumerated.
+# The most values in a data set of a given size, which is also the most in the tables.
+_MOST_VALUES = 400
+# Welch's t is enumerated, so its right value is costly.
 _MOST_WELCH_RELABELLINGS = 20_000
-# Far enough out for methods to differ, and near enough for each to keep its digits.
-_PROBE_EFFECT = 1.5
+# In standard errors: far enough out for methods to differ, and near enough to keep their digits.
+_EFFECT = 1.5
 _SMALL_GROUP = 3
 
 
 def random_data(rng: Random, paired: bool, statistic: str, max_total: int | None) -> DataSet:
+    """Random data, drawn again with smaller groups until they are within the limits."""
     top = _LARGEST_RANDOM_GROUP
     while top >= 2:
         sizes = tuple(rng.randint(2, top) for _ in range(2 - paired))
@@ -35,10 +37,10 @@ def random_data(rng: Random, paired: bool, statistic: str, max_total: int | None
 
 
 def smaller(data: DataSet) -> Iterator[DataSet]:
-    """With one value or pair fewer; then with values closer to whole numbers from 0."""
+    """The data less one value or pair, in each way; then with the values replaced by 0, 1, 2, …"""
     x, y, paired = data
-    fewer = [(_less(x, i), _less(y, i) if paired else y) for i in range(len(x))]
-    fewer += [(x, _less(y, i)) for i in range(len(y)) if not paired]
+    fewer = [(_without(x, i), _without(y, i) if paired else y) for i in range(len(x))]
+    fewer += [(x, _without(y, i)) for i in range(len(y)) if not paired]
     order = sorted({*x, *y})
     ranked = tuple(tuple(float(order.index(value)) for value in sample) for sample in (x, y))
     for first, second in (*fewer, ranked):
@@ -60,7 +62,7 @@ def sizes(data: DataSet) -> dict[str, int]:
     }
 
 
-def probes(measure: str, size: int, tied: bool, statistic: str) -> list[DataSet]:
+def of_size(measure: str, size: int, tied: bool, statistic: str) -> list[DataSet]:
     """Two shapes of one size, which get one method only if that measure of size decides."""
     shapes: dict[str, list[tuple[int, ...]]] = {
         "n": [(size,)],
@@ -71,9 +73,9 @@ def probes(measure: str, size: int, tied: bool, statistic: str) -> list[DataSet]
     }
     style = Style(levels=4 * tied)
     found = [
-        synthetic_data(Random(size), shape, style, _PROBE_EFFECT)
+        synthetic_data(Random(size), shape, style, _EFFECT)
         for shape in shapes.get(measure, [])
-        if min(shape) >= 2 and sum(shape) <= _MOST_PROBED
+        if min(shape) >= 2 and sum(shape) <= _MOST_VALUES
     ]
     return [data for data in found if _affordable(data, statistic)]
 
@@ -82,5 +84,5 @@ def _affordable(data: DataSet, statistic: str) -> bool:
     return statistic != "welch_t" or data.total <= _MOST_WELCH_RELABELLINGS
 
 
-def _less(sample: tuple[float, ...], index: int) -> tuple[float, ...]:
+def _without(sample: tuple[float, ...], index: int) -> tuple[float, ...]:
     return sample[:index] + sample[index + 1 :]

@@ -5,22 +5,26 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
-from permref.checking.family import Ask
+from permref.checking.family import Ask, Fault
 from permref.checking.judgement import Result
-from permref.checking.mistake import Fault
 from permref.report.codes import CheckCode
 from permref.tables.cases import DataCase
 from permref.tables.data.exact import has_ties
 
+# This many cases are asked again, and a fault must show in at least the second number.
 _ASKED_AGAIN, _LEAST_CHANGED = 8, 4
+# Beyond this many draws, a double is too often a multiple of 1/draws by accident.
 _MOST_DRAWS = 10**7
+# A sampled count is almost never further than this from its mean.
 _STANDARD_ERRORS = 6
+# The share of the wrong answers that must fit, which leaves room for a few with another cause.
 _NEARLY_ALL = 0.95
 
 
 def sampled(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | None:
-    """Its answers are counts out of one number, near the truth, and depend on the data's order.
+    """Whether the target samples the relabellings, and the answers that this accounts for.
 
+    Its answers are then counts out of one number, near the truth, and depend on the data's order.
     Rounded answers have the first two marks, but only a sample has all three.
     """
     # Many tests enumerate small data, and a far tail gets the same count from every sample.
@@ -33,16 +37,18 @@ def sampled(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | N
         return None
     if sum(_changes_with_order(one, ask) for one in chosen) < _LEAST_CHANGED:
         return None
-    deed = f"samples the relabellings: its answers are multiples of 1/{draws:,} and vary by chance"
+    behaviour = (
+        f"samples the relabellings: its answers are multiples of 1/{draws:,} and vary by chance"
+    )
     drawn = [one for one in wrong if _could_be_drawn(one, draws)]
     if len(drawn) < _NEARLY_ALL * len(wrong):
         # It may enumerate where that is cheaper, and then such answers fit only by accident.
         drawn = [one for one in drawn if one.truth.case.total > 2 * draws]
-    return Fault(CheckCode.SAMPLED, deed), drawn
+    return Fault(CheckCode.SAMPLED, behaviour), drawn
 
 
 def offset_dependent(wrong: Sequence[Result], ask: Ask) -> tuple[Fault, list[Result]] | None:
-    """Answers are too large for data with an offset, and right once it is taken away."""
+    """Whether answers are too large for data with an offset, and right once it is taken away."""
     large = [one for one in wrong if one.outcome == "too_large"]
     offset = [one for one in large if _case(one).data.has_offset]
     if len(offset) < max(_LEAST_CHANGED, _NEARLY_ALL * len(large)):
