@@ -154,7 +154,7 @@ _IN_DOUBLES = _Method(
 
 
 def _matched_by(kind: FindingKind, behaviour: str, option: str) -> Fault:
-    """A fault that is none if the target is checked with another option."""
+    """A fault that goes away if the target is checked with another option."""
     remark = "a convention" if kind.code.endswith("convention") else "another test"
     fix = f"If that is meant, check it with {option}."
     return Fault(kind, f"{behaviour} ({remark}, which {option} matches)", fix)
