@@ -41,7 +41,7 @@ def built_in(
     if name in ("student_t", "welch_t", "f"):
         too_few = min(sizes) < 2 if name == "welch_t" else max(sizes) < 2
         _require_defined(name, too_few, len(set(pooled)) == 1)
-    values = _doubled_midranks(pooled) if name == "rank_sum" else pooled
+    values = doubled_midranks(pooled) if name == "rank_sum" else pooled
     if strata is not None:
         values = _less_stratum_means(values, strata)
     centre = sum(values) // len(values)
@@ -61,7 +61,7 @@ def _paired(name: str, differences: list[int]) -> Statistic:
     if name == "student_t":
         _require_defined(name, len(differences) < 2, not any(differences))
     if name == "rank_sum":
-        ranks = iter(_doubled_midranks([abs(d) for d in differences if d]))
+        ranks = iter(doubled_midranks([abs(d) for d in differences if d]))
         differences = [d and next(ranks) * (1 if d > 0 else -1) for d in differences]
     return Statistic(differences, 1, _kept_minus_swapped)
 
@@ -82,7 +82,8 @@ def _less_stratum_means(values: list[int], strata: list[int]) -> list[int]:
     return [value * scale - means[stratum] for value, stratum in zip(values, strata, strict=True)]
 
 
-def _doubled_midranks(values: list[int]) -> list[int]:
+def doubled_midranks(values: list[Any]) -> list[int]:
+    """Twice the midranks. SciPy's `rankdata` rounds integers past 2^63, or refuses them."""
     counts = sorted(Counter(values).items())
     ends = accumulate(count for _, count in counts)
     ranks = {value: 2 * end - count + 1 for (value, count), end in zip(counts, ends, strict=True)}

@@ -1,6 +1,5 @@
 """The exact p-value of a data set, by way of its integer scores and their null distribution."""
 
-from bisect import bisect_left, bisect_right
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from permref.permutation.exact_data import as_integers
 from permref.permutation.exhaustive import tallies
+from permref.permutation.statistics import doubled_midranks
 from permref.tables.cases import DataCase, DataSet
 
 # Each data set is used for every tail and mistake. This holds those of the tables many times over.
@@ -91,7 +91,7 @@ def _scores(data: DataSet, ranked: bool, zeros: str) -> Scores:
     if data.paired:
         differences = [a - b for a, b in zip(pooled[:n], pooled[n:], strict=True)]
         return Scores(_signed_ranks(differences, zeros) if ranked else tuple(differences))
-    scores = _doubled_ranks(pooled) if ranked else pooled
+    scores = doubled_midranks(pooled) if ranked else pooled
     return Scores(tuple(scores[:n]), tuple(scores[n:]))
 
 
@@ -99,13 +99,7 @@ def _signed_ranks(differences: list[Any], zeros: str) -> tuple[int, ...]:
     kept = [d for d in differences if d or zeros not in ("", "drop")]
     of_zero = {"positive": 1, "negative": -1}.get(zeros, 0)
     signs = ((d > 0) - (d < 0) or of_zero for d in kept)
-    return tuple(map(int.__mul__, signs, _doubled_ranks(list(map(abs, kept))))) or (0,)
-
-
-def _doubled_ranks(values: list[Any]) -> list[int]:
-    """Twice the midranks. Unlike `scipy.stats.rankdata`, this needs no slow import."""
-    ordered = sorted(values)
-    return [bisect_left(ordered, value) + bisect_right(ordered, value) + 1 for value in values]
+    return tuple(map(int.__mul__, signs, doubled_midranks(list(map(abs, kept))))) or (0,)
 
 
 @memoised
