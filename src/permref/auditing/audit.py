@@ -96,7 +96,9 @@ def audit(
         whole_number("seed", seed),
     )
     if statistic is not None and setup.error_rate.adjusts:
-        raise InputError("--statistic tests one p-value's law, and an adjusted one has another")
+        raise InputError(
+            "--statistic tests one p-value's distribution, and an adjusted one has another"
+        )
     tests = whole_number("tests", tests, 1, 10**10)
     jobs = None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
     budget = math.inf if time_budget is None else positive_number("time_budget", time_budget)

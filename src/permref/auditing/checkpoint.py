@@ -150,6 +150,7 @@ def _key(stored: str) -> TallyKey:
 
 
 def _tally_to_json(tally: Tally) -> dict[str, Any]:
+    """The format's name for the weighted sums is "bets"."""
     parts = {name: part for name, part in vars(tally).items() if name != "weighted"}
     return parts | {
         "rejections": tally.rejections.tolist(),
