@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The oldest releases of our dependencies have wheels for the oldest Python that we support.
 OLDEST_PYTHON ?= python3.11
 FLOORS := $(VENV)/floors
-SHORT_SUITE := tests/cli tests/fast tests/files tests/report tests/inspecting/test_out.py \
+SHORT_SUITE := tests/cli tests/fast tests/files tests/report tests/inspecting/test_correction.py \
 	tests/reference/test_values.py tests/targets/test_pool.py tests/test_stored_files.py
 
 .PHONY: validate test lint floors

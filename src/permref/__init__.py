@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from permref.checking.check import check as check
     from permref.designs import total_permutations as total_permutations
     from permref.fast.permp import permp as permp
-    from permref.inspecting.inspect_results import inspect_results as inspect_results
+    from permref.inspecting.inspect import inspect_results as inspect_results
     from permref.permutation.exhaustive import exhaustive as exhaustive
     from permref.permutation.reference_test import PermutationResult as PermutationResult
     from permref.permutation.reference_test import permutation_test as permutation_test
@@ -36,7 +36,7 @@ _HOMES = {
     "check": "checking.check",
     "exact": "reference.values",
     "exhaustive": "permutation.exhaustive",
-    "inspect_results": "inspecting.inspect_results",
+    "inspect_results": "inspecting.inspect",
     "integral": "reference.values",
     "integral_by_quadrature": "reference.quadrature",
     "load_table": "tables.store",

@@ -49,7 +49,7 @@ def inspect(
       permref inspect results.csv --out corrected.csv
     """
     from permref.files.writer import require_writable_format
-    from permref.inspecting.inspect_results import Options, inspection, with_note
+    from permref.inspecting.inspect import Options, inspection, with_note
 
     require_outputs([out, html], [file])
     if out is not None:

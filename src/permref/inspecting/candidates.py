@@ -1,148 +1,135 @@
-"""Which columns may hold permutation p-values, going by their headings and their range."""
+"""The formulas that may lie behind a column, and the count b that each implies."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from permref.files.sheet import Sheet
-from permref.inspecting import headings
-from permref.inspecting.column import Column, pooled
-from permref.inspecting.tools import Tool, all_tools, plain_words
-
-# The share of a column that must lie between 0 and 1: a heading that says p-value earns patience.
-_INSIDE_IF_NAMED, _INSIDE = 0.5, 0.9
-# With fewer columns, each heading names a quantity and not a sample or a cell type.
-_LEAST_MATRIX, _WIDE_MATRIX = 3, 5
-_TITLE_LINES = 10
+from permref.fast.permp import permp
+from permref.inputs import MAX_M, brief
+from permref.lattice import Floats
 
 
-class Candidate(NamedTuple):
-    column: Column
-    tool: Tool | None = None
+class _Linear(NamedTuple):
+    """p = scale × (b + added) / (m + added_to_m); b has a `step` of 1/2 if ties count half."""
+
+    text: str
+    added: float
+    added_to_m: int
+    scale: int = 1
+    step: float = 1
 
 
-@dataclass
-class Candidates:
-    taken: list[Candidate] = field(default_factory=list)
-    # Between 0 and 1, but with no heading that says p-value.
-    unnamed: list[int] = field(default_factory=list)
-    # By position, why a column that looks like p-values is not taken.
-    left_out: dict[int, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+_LINEAR = {
+    "upper_bound": _Linear("(b+1)/(m+1)", 1, 1),
+    "estimate": _Linear("b/m", 0, 0),
+    "mid_p": _Linear("(b + ties/2 + 1)/(m+1)", 1, 1, step=0.5),
+    "doubled": _Linear("2(b+1)/(m+1)", 1, 1, scale=2),
+    "b_over_m_plus_1": _Linear("b/(m+1)", 0, 1),
+    "b_plus_1_over_m": _Linear("(b+1)/m", 1, 0),
+    "b_plus_half_over_m": _Linear("(b + 1/2)/m", 0.5, 0, step=0.5),
+}
+FORMULAS = (*_LINEAR, "exact")
+_INVALID = ("estimate", "b_over_m_plus_1")
 
 
-def named_candidates(sheet: Sheet, names: list[str]) -> Candidates:
-    found = Candidates()
-    tools = {index: tool for tool, indices in _layouts(sheet) for index in indices}
-    for index in dict.fromkeys(map(sheet.index, names)):
-        if sheet.sampled_numbers(index) is not None and _inside(sheet, index) < _INSIDE_IF_NAMED:
-            found.left_out[index] = "counts or other numbers, not p-values"
-        else:
-            found.taken.append(Candidate(Column(sheet, index), tools.get(index)))
-    return found
+class Reading(NamedTuple):
+    formula: str
+    # One for the column, one for each row, or None if it is unknown.
+    m: Any
+    total: int | None = None
+    # Whether an unknown m is known to differ by row.
+    varies: bool = False
 
+    @classmethod
+    def on_grid(cls, formula: str, steps: int) -> "Reading | None":
+        """The reading whose values are the multiples of 1/`steps`, if the formula has one."""
+        _, _, added_to_m, scale, step = _LINEAR[formula]
+        m = steps * scale * step - added_to_m
+        return cls(formula, int(m)) if m == int(m) and 1 <= m <= MAX_M else None
 
-def find_candidates(sheet: Sheet) -> Candidates:
-    found = Candidates()
-    for tool, indices in _layouts(sheet):
-        found.taken.append(Candidate(pooled([Column(sheet, index) for index in indices]), tool))
-    claimed = {part.index for column, _ in found.taken for part in column.parts}
-    others = [index for index in range(len(sheet.header)) if index not in claimed]
-    if not claimed and (matrix := _matrix(sheet)):
-        found.taken.append(Candidate(pooled(_without_diagonal(sheet, matrix, found.notes))))
-        others = sorted(set(others) - set(matrix))
-    for index in others:
-        heading, inside = sheet.header[index], _inside(sheet, index)
-        is_named = headings.is_p_value(heading)
-        if headings.is_adjusted(heading) and (is_named or inside >= _INSIDE):
-            found.left_out[index] = "adjusted or transformed"
-        elif is_named and inside >= (_INSIDE if len(heading) <= 2 else _INSIDE_IF_NAMED):
-            found.taken.append(Candidate(Column(sheet, index)))
-        elif is_named and headings.plainly_names_p_value(heading):
-            is_text = sheet.sampled_numbers(index) is None
-            found.left_out[index] = (
-                "text or empty" if is_text else "counts or other numbers, not p-values"
-            )
-        elif inside >= _INSIDE and _has_fractions(sheet, index):
-            found.unnamed.append(index)
-    return found
+    @property
+    def is_valid(self) -> bool:
+        return self.formula not in _INVALID
 
+    @property
+    def steps(self) -> Any:
+        """How many of its values a unit of probability holds."""
+        _, _, added_to_m, scale, step = _LINEAR.get(self.formula, _LINEAR["upper_bound"])
+        return (self.m + added_to_m) / (scale * step)
 
-def _inside(sheet: Sheet, index: int) -> float:
-    """The share of a column's numbers that could be p-values; (b+1)/m passes 1 by a little."""
-    numbers = sheet.sampled_numbers(index)
-    return 0 if numbers is None else float(np.mean((numbers >= 0) & (numbers <= 1.1)))
+    @property
+    def halves_ties(self) -> bool:
+        return self.formula in _LINEAR and _LINEAR[self.formula].step < 1
 
+    @property
+    def single_m(self) -> int | None:
+        known = self.m_range
+        return known[0] if known and known[0] == known[1] else None
 
-def _has_fractions(sheet: Sheet, index: int) -> bool:
-    numbers = sheet.sampled_numbers(index)
-    return numbers is not None and bool(((numbers > 0) & (numbers < 1)).any())
+    @property
+    def m_range(self) -> list[int] | None:
+        if isinstance(self.m, int):
+            return [self.m, self.m]
+        if self.m is None or np.isnan(self.m).all():
+            return None
+        return [int(np.nanmin(self.m)), int(np.nanmax(self.m))]
 
-
-def _layouts(sheet: Sheet) -> list[tuple[Tool, list[int]]]:
-    """The programs whose headings the table has, each with its columns of p-values."""
-    found: list[tuple[Tool, list[int]]] = []
-    free = [i for i in range(len(sheet.header)) if sheet.sampled_numbers(i) is not None]
-    words = set(map(plain_words, [*sheet.header, *sheet.preamble.splitlines()[:_TITLE_LINES]]))
-    for tool in filter(lambda tool: tool.wrote(words), all_tools()):
-        indices = [index for index in free if tool.holds_p_values(sheet.header[index])]
-        # The same headings also stand over counts, means, and flags of 0 or 1.
-        are_p_values = all(_inside(sheet, index) == 1 for index in indices) and (
-            len(indices) < _LEAST_MATRIX or any(_has_fractions(sheet, i) for i in indices)
+    @property
+    def text(self) -> str:
+        formula = _LINEAR[self.formula].text if self.formula in _LINEAR else "equation (1)"
+        if (known := self.m_range) is None:
+            return f"{formula} with an {'m that differs by row' if self.varies else 'unknown m'}"
+        draws = (
+            f"m = {known[0]:,}"
+            if self.single_m is not None
+            else "m from {:,} to {:,}".format(*known)
         )
-        if indices and are_p_values:
-            found.append((tool, indices))
-            free = sorted(set(free) - set(indices))
-    return found
-
-
-def all_probabilities(sheet: Sheet) -> list[int]:
-    """The numeric columns but for row numbers, if all lie between 0 and 1."""
-    numeric = [
-        index
-        for index, heading in enumerate(sheet.header)
-        if sheet.sampled_numbers(index) is not None
-        if not headings.is_adjusted(heading)
-    ]
-    if len(numeric) > 1 and numeric[0] == 0 and not _has_fractions(sheet, 0):
-        numeric = numeric[1:] if _inside(sheet, 0) < 1 else numeric
-    return numeric if all(_inside(sheet, index) >= _INSIDE for index in numeric) else []
-
-
-def _matrix(sheet: Sheet) -> list[int]:
-    """The numeric columns, if all lie between 0 and 1 and no heading sets some apart."""
-    header, numeric = sheet.header, all_probabilities(sheet)
-    named = [index for index in numeric if headings.plainly_names_p_value(header[index])]
-    if named:
-        kinds = {
-            (headings.is_permutation(header[i]), headings.is_parametric(header[i])) for i in named
-        }
-        return (
-            numeric if named == numeric and len(kinds) == 1 and len(named) >= _LEAST_MATRIX else []
+        return f"{formula} with {draws}" + (
+            f" and total = {brief(self.total)}" if self.total else ""
         )
-    if len(numeric) >= _WIDE_MATRIX:
-        return numeric
-    return [index for index in numeric if not headings.is_other_quantity(header[index])]
+
+    def at(self, rows: Any) -> "Reading":
+        return self._replace(m=self.m[rows]) if np.ndim(self.m) else self
+
+    def p_values(self, b: Floats) -> Floats:
+        if self.formula == "exact":
+            known = np.where(np.isnan(b + self.m), np.nan, np.clip(np.ceil(b), 0, self.m))
+            return np.asarray(permp(known, self.m, total_nperm=self.total))
+        _, added, added_to_m, scale, _ = _LINEAR[self.formula]
+        p: Floats = scale * (b + added) / (self.m + added_to_m)
+        return np.minimum(p, 1) if scale > 1 else p
+
+    def largest_count(self, ceiling: Floats) -> Floats:
+        """The largest b whose p-value is at most `ceiling`, or a negative one if there is none."""
+        if self.formula == "exact":
+            return self._search(ceiling)
+        _, added, added_to_m, scale, step = _LINEAR[self.formula]
+        if scale > 1:
+            ceiling = np.where(ceiling >= 1, scale, ceiling)
+        count = np.floor((ceiling * (self.m + added_to_m) / scale - added) / step) * step
+        return np.asarray(np.minimum(count, self.m))
+
+    def fits(self, values: Floats, slack: Floats) -> bool:
+        """Whether each value is, within its slack, what some count from 0 to m gives."""
+        b = self.largest_count(values + slack)
+        known = ~np.isnan(b)
+        holds = (b >= 0) & (self.p_values(b) >= values - slack)
+        return bool(known.any() and holds[known].all())
+
+    def _search(self, ceiling: Floats) -> Floats:
+        # Equation (1) is below (b+1)/(m+1), by less than 1/total.
+        low = np.clip(np.floor(ceiling * (self.m + 1)) - 2, -1, self.m)
+        high = np.clip(np.ceil((ceiling + 1 / (self.total or 1)) * (self.m + 1)), 0, self.m + 1)
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            below = self.p_values(middle) <= ceiling
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return np.where(np.isnan(ceiling + self.m), np.nan, low)
 
 
-def _without_diagonal(sheet: Sheet, indices: list[int], notes: list[str]) -> list[Column]:
-    """Nothing is tested against itself, so zeros down a symmetric matrix are placeholders."""
-    columns = [Column(sheet, index) for index in indices]
-    if len(indices) != len(sheet) or len(indices) < _LEAST_MATRIX:
-        return columns
-    square = np.array([column.values for column in columns])
-    above, below = np.triu(square, 1), np.tril(square, -1).T
-    if square.diagonal().any():
-        return columns
-    # Some programs fill one triangle, and leave the other at zero as well.
-    unused = np.eye(len(square), dtype=bool)
-    if not np.nan_to_num(above).any() or not np.nan_to_num(below).any():
-        unused = np.tri(len(square), dtype=bool)
-        unused = unused if np.nan_to_num(above).any() else unused.T
-    elif not np.allclose(above, below, equal_nan=True):
-        return columns
-    notes.append(
-        "Took the zeros on the matrix's diagonal, and in any empty triangle, as placeholders."
-    )
-    return [Column(sheet, index, rows) for index, rows in zip(indices, unused, strict=True)]
+def draws_implied(formula: str, b: Floats, p: Floats) -> Floats:
+    """The m at which a count gives a p-value; NaN where that is 0/0."""
+    _, added, added_to_m, scale, _ = _LINEAR[formula]
+    with np.errstate(all="ignore"):
+        m = np.rint(scale * (b + added) / p) - added_to_m
+    return np.where((m >= 1) & (m <= MAX_M), m, np.nan)

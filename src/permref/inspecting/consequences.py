@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from permref.fast.permp import permp
-from permref.inspecting.column import Column
-from permref.inspecting.readings import Reading
-from permref.inspecting.sample import slack_of
+from permref.inspecting.candidates import Reading
+from permref.inspecting.columns import Column
+from permref.inspecting.inference.sample import slack_of
 from permref.inspecting.selection import Inspected
 from permref.lattice import Floats
 

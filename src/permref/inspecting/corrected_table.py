@@ -9,8 +9,8 @@ import numpy as np
 from permref.files.sheet import TEXT, Sheet
 from permref.files.writer import write_sheet
 from permref.inputs import InputError
-from permref.inspecting.corrections import Correction, corrections
-from permref.inspecting.inference import Known
+from permref.inspecting.correction import Correction, corrections
+from permref.inspecting.inference.evidence import Known
 from permref.inspecting.selection import Selection
 from permref.lattice import Floats
 

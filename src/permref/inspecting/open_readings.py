@@ -3,11 +3,11 @@
 from fractions import Fraction
 from typing import Any
 
+from permref.inspecting.candidates import Reading
 from permref.inspecting.consequences import corrected, discoveries
-from permref.inspecting.from_counts import from_counts
-from permref.inspecting.readings import Reading
+from permref.inspecting.inference.from_counts import from_counts
+from permref.inspecting.programs import usual_in
 from permref.inspecting.selection import Inspected
-from permref.inspecting.tools import usual_in
 
 
 def open_readings(one: Inspected, alpha: Fraction) -> list[dict[str, Any]]:

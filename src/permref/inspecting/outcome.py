@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from permref.inspecting import headings
-from permref.inspecting.column import Column
+from permref.inspecting.columns import Column
 from permref.inspecting.consequences import consequence, corrected
-from permref.inspecting.findings import column_findings
 from permref.inspecting.open_readings import open_readings
+from permref.inspecting.report.findings import column_findings
 from permref.inspecting.selection import Inspected
 from permref.report import Finding
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from permref.files.sheet import Sheet, spread_rows
 from permref.inspecting import headings
-from permref.inspecting.candidates import (
+from permref.inspecting.columns import Column, pooled
+from permref.inspecting.inference.evidence import Inference, Known
+from permref.inspecting.inference.from_values import from_values
+from permref.inspecting.inference.infer import infer
+from permref.inspecting.inference.odds import is_usual
+from permref.inspecting.programs import Tool
+from permref.inspecting.shortlist import (
     Candidate,
     all_probabilities,
     find_candidates,
     named_candidates,
 )
-from permref.inspecting.column import Column, pooled
-from permref.inspecting.from_values import from_values
-from permref.inspecting.infer import infer
-from permref.inspecting.inference import Inference, Known
-from permref.inspecting.tools import Tool
-from permref.inspecting.weights import is_usual
 
 # With this many distinct values, a column shows its own grid.
 _RICH = 20

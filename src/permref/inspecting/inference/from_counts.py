@@ -7,14 +7,14 @@ import numpy as np
 
 from permref.files.sheet import Sheet
 from permref.inputs import MAX_M, InputError
-from permref.inspecting.column import Column
-from permref.inspecting.decision import decided
-from permref.inspecting.from_values import USUAL_M
-from permref.inspecting.inference import Inference, Known, nothing_fits
-from permref.inspecting.readings import FORMULAS, Reading, draws_implied
-from permref.inspecting.sample import Sample, samples
-from permref.inspecting.shifted_grid import shifted_reading
-from permref.inspecting.weights import Weighed, ranked
+from permref.inspecting.candidates import FORMULAS, Reading, draws_implied
+from permref.inspecting.columns import Column
+from permref.inspecting.inference.decision import decided
+from permref.inspecting.inference.evidence import Inference, Known, nothing_fits
+from permref.inspecting.inference.from_values import USUAL_M
+from permref.inspecting.inference.odds import Weighed, ranked
+from permref.inspecting.inference.sample import Sample, samples
+from permref.inspecting.inference.shifted_grid import shifted_reading
 from permref.lattice import Floats
 
 # These can pass for b/m, zeros and all, so they are offered only if the values show their grid.

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from permref.inspecting.readings import Reading
-from permref.inspecting.tools import Tool
+from permref.inspecting.candidates import Reading
+from permref.inspecting.programs import Tool
 from permref.lattice import Floats
 
 

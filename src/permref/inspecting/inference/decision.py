@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from permref.inspecting.inference import Inference, Known
-from permref.inspecting.readings import Reading
-from permref.inspecting.sample import Sample
-from permref.inspecting.weights import Weighed, is_round
+from permref.inspecting.candidates import Reading
+from permref.inspecting.inference.evidence import Inference, Known
+from permref.inspecting.inference.odds import Weighed, is_round
+from permref.inspecting.inference.sample import Sample
 
 # The lead that valid readings need over invalid ones, or the reverse.
 _DECISIVE = math.log(100)

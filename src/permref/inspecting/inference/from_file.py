@@ -9,9 +9,9 @@ from permref import lattice
 from permref.files.sheet import Sheet
 from permref.inputs import MAX_M, InputError
 from permref.inspecting import headings
-from permref.inspecting.column import Column, pooled
-from permref.inspecting.from_counts import count_column, from_counts
-from permref.inspecting.inference import Inference, Known
+from permref.inspecting.columns import Column, pooled
+from permref.inspecting.inference.evidence import Inference, Known
+from permref.inspecting.inference.from_counts import count_column, from_counts
 
 _COLUMNS_TRIED = 40
 _NUMBER = r"(?<![\w.,])([1-9]\d{0,2}(?:,\d{3})+|[1-9]\d+)(?![.,]?\d)"

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from permref import lattice
-from permref.inspecting.inference import Known
-from permref.inspecting.readings import Reading
-from permref.inspecting.sample import Sample
+from permref.inspecting.candidates import Reading
+from permref.inspecting.inference.evidence import Known
+from permref.inspecting.inference.sample import Sample
 from permref.lattice import Floats
 
 # People ask for 1000 or 999 permutations most, then for 500 or 4999, and seldom for 1234.

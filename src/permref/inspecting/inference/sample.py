@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permref.files.sheet import spread_rows
-from permref.inspecting.column import Column
-from permref.inspecting.readings import Reading
+from permref.inspecting.candidates import Reading
+from permref.inspecting.columns import Column
 from permref.lattice import Floats
 from permref.precision import FLOAT32_ERROR, Precision, is_on_decimal_grid
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from permref import lattice
 from permref.inputs import MAX_M
-from permref.inspecting.readings import Reading
-from permref.inspecting.sample import Sample
+from permref.inspecting.candidates import Reading
+from permref.inspecting.inference.sample import Sample
 
 _ENOUGH_IN_THE_MIDDLE = 8
 _MULTIPLES = [1, 2, 3, 4]

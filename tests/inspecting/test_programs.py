@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from permref import inspect_results
-from permref.inspecting.readings import FORMULAS
-from permref.inspecting.tools import all_tools
+from permref.inspecting.candidates import FORMULAS
+from permref.inspecting.programs import all_tools
 
 ROWS = 8
 SHARES = np.array([0, 0, 0.011, 0.043, 0.137, 0.29, 0.613, 0.871])

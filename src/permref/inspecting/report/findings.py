@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from permref.inspecting.inference import Inference
+from permref.inspecting.inference.evidence import Inference
 from permref.inspecting.open_readings import describe
+from permref.inspecting.programs import Tool
 from permref.inspecting.selection import Inspected
-from permref.inspecting.tools import Tool
 from permref.report import Finding, FindingKind, Severity
 from permref.report.codes import InspectCode
 

@@ -1,13 +1,13 @@
 """What made a column: its values first, then whatever else is known."""
 
-from permref.inspecting import other_grids
-from permref.inspecting.column import Column
-from permref.inspecting.from_counts import from_counts
-from permref.inspecting.from_file import from_explaining_column, from_stated_m
-from permref.inspecting.from_values import from_values
-from permref.inspecting.inference import Inference, Known, nothing_fits
-from permref.inspecting.sample import samples
-from permref.inspecting.weights import is_usual
+from permref.inspecting.columns import Column
+from permref.inspecting.inference import other_grids
+from permref.inspecting.inference.evidence import Inference, Known, nothing_fits
+from permref.inspecting.inference.from_counts import from_counts
+from permref.inspecting.inference.from_file import from_explaining_column, from_stated_m
+from permref.inspecting.inference.from_values import from_values
+from permref.inspecting.inference.odds import is_usual
+from permref.inspecting.inference.sample import samples
 
 
 def infer(column: Column, known: Known, trusts_file: bool = True) -> Inference:

@@ -13,12 +13,12 @@ from permref.files.sheet import Sheet
 from permref.files.summaries.foot import without_foot
 from permref.files.writer import require_writable_format
 from permref.inputs import MAX_M, InputError, brief, checked_alpha, one_of, whole_number
-from permref.inspecting import summary
+from permref.inspecting.candidates import FORMULAS
 from permref.inspecting.corrected_table import write_corrected
-from permref.inspecting.from_counts import count_column
-from permref.inspecting.inference import Known
+from permref.inspecting.inference.evidence import Known
+from permref.inspecting.inference.from_counts import count_column
 from permref.inspecting.outcome import outcome
-from permref.inspecting.readings import FORMULAS
+from permref.inspecting.report import summary
 from permref.inspecting.selection import select
 from permref.report import Report
 from permref.report.codes import InspectCode

@@ -1,4 +1,4 @@
-"""The layouts of well-known programs' result files, which tools.toml lists."""
+"""The layouts of well-known programs' result files, which programs.toml lists."""
 
 import re
 import tomllib
@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-from permref.inspecting.readings import Reading
+from permref.inspecting.candidates import Reading
 
 
 @dataclass(frozen=True)
 class Tool:
-    """One entry of tools.toml, which explains the fields."""
+    """One entry of programs.toml, which explains the fields."""
 
     name: str
     columns: str
@@ -47,7 +47,7 @@ class Tool:
 
 @cache
 def all_tools() -> list[Tool]:
-    text = files(__package__).joinpath("tools.toml").read_text(encoding="utf-8")
+    text = files(__package__).joinpath("programs.toml").read_text(encoding="utf-8")
     return [Tool(**entry) for entry in tomllib.loads(text)["tool"]]
 
 

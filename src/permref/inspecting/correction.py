@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from permref.files.sheet import Sheet
-from permref.inspecting.column import Column
+from permref.inspecting.candidates import Reading
+from permref.inspecting.columns import Column
 from permref.inspecting.consequences import corrected
-from permref.inspecting.inference import Known
-from permref.inspecting.readings import Reading
+from permref.inspecting.inference.evidence import Known
 from permref.inspecting.selection import MOST_SEARCHED_APART, Inspected, Selection, as_if_named
 from permref.lattice import Floats
 

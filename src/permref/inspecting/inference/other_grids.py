@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from permref import lattice
-from permref.inspecting.inference import Inference
-from permref.inspecting.readings import Reading
-from permref.inspecting.sample import Sample
-from permref.inspecting.tools import Tool
-from permref.inspecting.weights import is_round
+from permref.inspecting.candidates import Reading
+from permref.inspecting.inference.evidence import Inference
+from permref.inspecting.inference.odds import is_round
+from permref.inspecting.inference.sample import Sample
+from permref.inspecting.programs import Tool
 
 _LEAST_DISTINCT = 8
 _FRACTIONS_TRIED = 200

@@ -8,14 +8,15 @@ import numpy as np
 
 from permref import lattice
 from permref.inputs import MAX_M
-from permref.inspecting import headings, other_grids
-from permref.inspecting.column import Column
-from permref.inspecting.decision import contenders, decided
-from permref.inspecting.inference import Inference, Known, nothing_fits
-from permref.inspecting.readings import FORMULAS, Reading
-from permref.inspecting.sample import Sample, samples
-from permref.inspecting.shifted_grid import m_from_gaps, shifted_reading
-from permref.inspecting.weights import Weighed, is_beyond_rounding, is_usual, m_prior, ranked
+from permref.inspecting import headings
+from permref.inspecting.candidates import FORMULAS, Reading
+from permref.inspecting.columns import Column
+from permref.inspecting.inference import other_grids
+from permref.inspecting.inference.decision import contenders, decided
+from permref.inspecting.inference.evidence import Inference, Known, nothing_fits
+from permref.inspecting.inference.odds import Weighed, is_beyond_rounding, is_usual, m_prior, ranked
+from permref.inspecting.inference.sample import Sample, samples
+from permref.inspecting.inference.shifted_grid import m_from_gaps, shifted_reading
 
 USUAL_M = sorted(
     {

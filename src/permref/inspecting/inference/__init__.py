@@ -1,0 +1,1 @@
+"""From a column to the formula and the m that made it."""
