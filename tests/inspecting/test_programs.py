@@ -4,7 +4,7 @@ import pytest
 
 from permref import inspect_results
 from permref.inspecting.candidates import FORMULAS
-from permref.inspecting.programs import all_tools
+from permref.inspecting.programs import all_programs
 
 ROWS = 8
 SHARES = np.array([0, 0, 0.011, 0.043, 0.137, 0.29, 0.613, 0.871])
@@ -60,14 +60,16 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("tool", "frame", "formula", "m"), CASES, ids=[case[0] for case in CASES])
-def test_layouts(tool, frame, formula, m):
+@pytest.mark.parametrize(
+    ("program", "frame", "formula", "m"), CASES, ids=[case[0] for case in CASES]
+)
+def test_layouts(program, frame, formula, m):
     report = inspect_results(frame)
     facts = report.details["columns"][0]
-    assert (facts["layout"], facts["formula"]) == (tool, formula)
+    assert (facts["layout"], facts["formula"]) == (program, formula)
     assert facts["m"] == m
     assert report.verdict == ("fail" if formula == "estimate" else "pass")
-    assert any(one.code == "layout" and tool in one.message for one in report.findings)
+    assert any(one.code == "layout" and program in one.message for one in report.findings)
 
 
 def test_mageck_draws_101_times_for_each_gene():
@@ -81,8 +83,10 @@ def test_mageck_draws_101_times_for_each_gene():
 
 
 def test_every_entry_is_complete_and_tried():
-    assert {tool.name for tool in all_tools()} == {"MAGeCK", *(case[0] for case in CASES)}
-    assert all(tool.formula in FORMULAS and tool.source for tool in all_tools())
+    assert {program.name for program in all_programs()} == {"MAGeCK", *(case[0] for case in CASES)}
+    assert all(
+        program.formula in FORMULAS.values() and program.source for program in all_programs()
+    )
 
 
 @pytest.mark.parametrize(

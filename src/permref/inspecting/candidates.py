@@ -1,50 +1,57 @@
-"""The formulas that may lie behind a column, and the count b that each implies."""
+"""Candidate formulas: a rule from `permref.formulas` together with a number of permutations, m.
+
+Reports and their JSON keys call a candidate a "reading".
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from permref.fast.permp import permp
-from permref.inputs import MAX_M, brief
+from permref.formulas import (
+    B_OVER_M_PLUS_1,
+    ESTIMATE,
+    EXACT,
+    RATIOS,
+    UPPER_BOUND,
+    CountFormula,
+    Ratio,
+)
+from permref.inputs import MAX_M
 from permref.lattice import Floats
 
+# The formulas that `inspect` can recognise, by the names that --formula takes.
+FORMULAS: dict[str, CountFormula] = {**RATIOS, EXACT.name: EXACT}
+# These leave out the observed data, and so give zero at b = 0.
+_INVALID = (ESTIMATE, B_OVER_M_PLUS_1)
 
-class _Linear(NamedTuple):
-    """p = scale × (b + added) / (m + added_to_m); b has a `step` of 1/2 if ties count half."""
-
-    text: str
-    added: float
-    added_to_m: int
-    scale: int = 1
-    step: float = 1
-
-
-_LINEAR = {
-    "upper_bound": _Linear("(b+1)/(m+1)", 1, 1),
-    "estimate": _Linear("b/m", 0, 0),
-    "mid_p": _Linear("(b + ties/2 + 1)/(m+1)", 1, 1, step=0.5),
-    "doubled": _Linear("2(b+1)/(m+1)", 1, 1, scale=2),
-    "b_over_m_plus_1": _Linear("b/(m+1)", 0, 1),
-    "b_plus_1_over_m": _Linear("(b+1)/m", 1, 0),
-    "b_plus_half_over_m": _Linear("(b + 1/2)/m", 0.5, 0, step=0.5),
-}
-FORMULAS = (*_LINEAR, "exact")
-_INVALID = ("estimate", "b_over_m_plus_1")
+# The numbers of permutations that are tried even where the values show no grid.
+COMMON_M = sorted(
+    {
+        int(lead * 10**power) - less
+        for lead in (1, 2, 2.5, 5)
+        for power in range(2, 7)
+        for less in (0, 1)
+    }
+    | {9, 10, 19, 20, 49, 50, 10**7 - 1, 10**7}
+)
+# Studies seldom draw fewer, whereas shares of a small sample often lie on so coarse a grid.
+_LEAST_USUAL_M = 99
 
 
-class Reading(NamedTuple):
-    formula: str
-    # One for the column, one for each row, or None if it is unknown.
+class CandidateFormula(NamedTuple):
+    formula: CountFormula
+    # An integer for the whole column, an array with one for each row, or None if it is unknown.
     m: Any
+    # The number of relabellings, which only equation (1) needs.
     total: int | None = None
     # Whether an unknown m is known to differ by row.
     varies: bool = False
 
     @classmethod
-    def on_grid(cls, formula: str, steps: int) -> "Reading | None":
-        """The reading whose values are the multiples of 1/`steps`, if the formula has one."""
-        _, _, added_to_m, scale, step = _LINEAR[formula]
-        m = steps * scale * step - added_to_m
+    def on_grid(cls, formula: CountFormula, steps: int) -> "CandidateFormula | None":
+        """The candidate whose values are the multiples of 1/`steps`, if some m gives those."""
+        ratio = RATIOS[formula.name]
+        m = steps * ratio.tails * ratio.step - ratio.added_to_m
         return cls(formula, int(m)) if m == int(m) and 1 <= m <= MAX_M else None
 
     @property
@@ -53,16 +60,17 @@ class Reading(NamedTuple):
 
     @property
     def steps(self) -> Any:
-        """How many of its values a unit of probability holds."""
-        _, _, added_to_m, scale, step = _LINEAR.get(self.formula, _LINEAR["upper_bound"])
-        return (self.m + added_to_m) / (scale * step)
+        """The number of steps in its grid: neighbouring p-values are 1/`steps` apart."""
+        ratio = self.formula if isinstance(self.formula, Ratio) else UPPER_BOUND
+        return (self.m + ratio.added_to_m) / (ratio.tails * ratio.step)
 
     @property
-    def halves_ties(self) -> bool:
-        return self.formula in _LINEAR and _LINEAR[self.formula].step < 1
+    def has_half_counts(self) -> bool:
+        return isinstance(self.formula, Ratio) and self.formula.step < 1
 
     @property
     def single_m(self) -> int | None:
+        """Its m, if that is known and is the same in every row."""
         known = self.m_range
         return known[0] if known and known[0] == known[1] else None
 
@@ -74,40 +82,26 @@ class Reading(NamedTuple):
             return None
         return [int(np.nanmin(self.m)), int(np.nanmax(self.m))]
 
-    @property
-    def text(self) -> str:
-        formula = _LINEAR[self.formula].text if self.formula in _LINEAR else "equation (1)"
-        if (known := self.m_range) is None:
-            return f"{formula} with an {'m that differs by row' if self.varies else 'unknown m'}"
-        draws = (
-            f"m = {known[0]:,}"
-            if self.single_m is not None
-            else "m from {:,} to {:,}".format(*known)
-        )
-        return f"{formula} with {draws}" + (
-            f" and total = {brief(self.total)}" if self.total else ""
-        )
-
-    def at(self, rows: Any) -> "Reading":
+    def at(self, rows: Any) -> "CandidateFormula":
+        """The candidate for some of the rows, which matters only if m differs by row."""
         return self._replace(m=self.m[rows]) if np.ndim(self.m) else self
 
     def p_values(self, b: Floats) -> Floats:
-        if self.formula == "exact":
-            known = np.where(np.isnan(b + self.m), np.nan, np.clip(np.ceil(b), 0, self.m))
-            return np.asarray(permp(known, self.m, total_nperm=self.total))
-        _, added, added_to_m, scale, _ = _LINEAR[self.formula]
-        p: Floats = scale * (b + added) / (self.m + added_to_m)
-        return np.minimum(p, 1) if scale > 1 else p
+        if self.formula is EXACT:
+            # Equation (1) refuses any count but a whole one from 0 to m.
+            b = np.where(np.isnan(b + self.m), np.nan, np.clip(np.ceil(b), 0, self.m))
+        return np.asarray(self.formula.p_values(b, self.m, self.total))
 
     def largest_count(self, ceiling: Floats) -> Floats:
         """The largest b whose p-value is at most `ceiling`, or a negative one if there is none."""
-        if self.formula == "exact":
-            return self._search(ceiling)
-        _, added, added_to_m, scale, step = _LINEAR[self.formula]
-        if scale > 1:
-            ceiling = np.where(ceiling >= 1, scale, ceiling)
-        count = np.floor((ceiling * (self.m + added_to_m) / scale - added) / step) * step
-        return np.asarray(np.minimum(count, self.m))
+        ratio = self.formula
+        if not isinstance(ratio, Ratio):
+            return self._largest_count_by_bisection(ceiling)
+        if ratio.tails > 1:
+            # A doubled p-value is cut off at 1, so 1 may stand for any count up to m.
+            ceiling = np.where(ceiling >= 1, ratio.tails, ceiling)
+        unrounded = ceiling * (self.m + ratio.added_to_m) / ratio.tails - ratio.added
+        return np.asarray(np.minimum(np.floor(unrounded / ratio.step) * ratio.step, self.m))
 
     def fits(self, values: Floats, slack: Floats) -> bool:
         """Whether each value is, within its slack, what some count from 0 to m gives."""
@@ -116,7 +110,7 @@ class Reading(NamedTuple):
         holds = (b >= 0) & (self.p_values(b) >= values - slack)
         return bool(known.any() and holds[known].all())
 
-    def _search(self, ceiling: Floats) -> Floats:
+    def _largest_count_by_bisection(self, ceiling: Floats) -> Floats:
         # Equation (1) is below (b+1)/(m+1), by less than 1/total.
         low = np.clip(np.floor(ceiling * (self.m + 1)) - 2, -1, self.m)
         high = np.clip(np.ceil((ceiling + 1 / (self.total or 1)) * (self.m + 1)), 0, self.m + 1)
@@ -127,9 +121,25 @@ class Reading(NamedTuple):
         return np.where(np.isnan(ceiling + self.m), np.nan, low)
 
 
-def draws_implied(formula: str, b: Floats, p: Floats) -> Floats:
-    """The m at which a count gives a p-value; NaN where that is 0/0."""
-    _, added, added_to_m, scale, _ = _LINEAR[formula]
+def implied_m(formula: CountFormula, b: Floats, p: Floats) -> Floats:
+    """The m at which each count gives its p-value. It is NaN where no m does, or every m does."""
+    ratio = RATIOS[formula.name]
     with np.errstate(all="ignore"):
-        m = np.rint(scale * (b + added) / p) - added_to_m
+        m = np.rint(ratio.tails * (b + ratio.added) / p) - ratio.added_to_m
     return np.where((m >= 1) & (m <= MAX_M), m, np.nan)
+
+
+def leading_digits(m: int) -> str:
+    """The digits that it takes to choose m: "5" for 5000 and for 4999, but "1234" for 1234."""
+    if str(m).endswith("9") and len(above := str(m + 1).rstrip("0")) <= 2 and m > 10 ** len(above):
+        return above
+    return str(m).rstrip("0")
+
+
+def is_round(m: int) -> bool:
+    return len(leading_digits(m)) <= 1
+
+
+def is_usual(m: int | None) -> bool:
+    """Whether m is a number of permutations that people ask for, such as 500 or 999."""
+    return m is not None and m >= _LEAST_USUAL_M and is_round(m)

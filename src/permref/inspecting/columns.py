@@ -1,4 +1,4 @@
-"""A column of p-values, or several that are read as one."""
+"""The columns of a table as numbers: p-values with the precision of their print, and counts."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -8,17 +8,23 @@ from numpy.typing import NDArray
 
 from permref.files import cells
 from permref.files.sheet import Sheet, spread_rows
+from permref.inputs import MAX_M, InputError
 from permref.lattice import Floats
-from permref.precision import Precision, is_on_decimal_grid
+from permref.precision import FLOAT32_ERROR, Precision, fewest_decimals
 
-_ABOVE_ONE = 1 + 1e-6
+# Arithmetic in single precision can leave a p-value of 1 a little above it.
+_LARGEST_POSSIBLE = 1 + 1e-6
+# The smallest values are the most precise, so this many of them are always sampled.
 _SMALLEST_ROWS = 200
 # Rounding to up to this many decimals is seen through the noise of binary arithmetic.
 _MOST_DENOISED_DECIMALS = 6
+# A double holds this many digits, so any further ones are noise.
 _CLEAN_DIGITS = 15
 
 
 class Column:
+    """A column of p-values. Rows marked as `placeholders` are read as missing."""
+
     def __init__(
         self, sheet: Sheet, index: int, placeholders: NDArray[np.bool_] | None = None
     ) -> None:
@@ -27,15 +33,12 @@ class Column:
 
     @property
     def parts(self) -> Sequence["Column"]:
+        """The columns of the table that this stands for."""
         return [self]
-
-    @property
-    def label(self) -> str:
-        return f"Column {self.name!r}"
 
     @cached_property
     def values(self) -> Floats:
-        """NaN where missing, and the bound where only that is given."""
+        """The numbers, with NaN for a missing one, and the bound where only that is given."""
         values = self.sheet.numbers(self.index)
         if self.placeholders is not None:
             values[self.placeholders] = np.nan
@@ -43,6 +46,7 @@ class Column:
 
     @cached_property
     def bounded(self) -> NDArray[np.bool_]:
+        """Which cells give only a bound, such as <0.001."""
         text = self.sheet.columns[self.index]
         # Most cells start with a digit, and need no closer look.
         bounded: NDArray[np.bool_] = ~np.strings.isdigit(text.astype("U1"))
@@ -53,7 +57,7 @@ class Column:
 
     @cached_property
     def impossible(self) -> NDArray[np.bool_]:
-        return (self.values < 0) | (self.values > _ABOVE_ONE)
+        return (self.values < 0) | (self.values > _LARGEST_POSSIBLE)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -65,13 +69,22 @@ class Column:
         return zeros
 
     @cached_property
-    def distinct(self) -> tuple[Floats, NDArray[np.intp]]:
-        """The usable values in order, and how often each occurs."""
+    def distinct(self) -> Floats:
+        """The distinct usable values, in rising order."""
+        return self._tally[0]
+
+    @cached_property
+    def frequencies(self) -> NDArray[np.intp]:
+        """How often each of the distinct values occurs."""
+        return self._tally[1]
+
+    @cached_property
+    def _tally(self) -> tuple[Floats, NDArray[np.intp]]:
         return np.unique(self.values[self.usable], return_counts=True)
 
     @cached_property
-    def rows(self) -> NDArray[np.intp]:
-        """A sample of usable rows, with the smallest values, which are the most precise."""
+    def sampled_rows(self) -> NDArray[np.intp]:
+        """Usable rows from all through the column, with its smallest values and any one zero."""
         positive = np.flatnonzero(self.usable & (self.values > 0))
         if len(positive) > _SMALLEST_ROWS:
             positive = positive[np.argpartition(self.values[positive], _SMALLEST_ROWS)]
@@ -84,23 +97,31 @@ class Column:
         return np.unique(np.concatenate(chosen))
 
     @cached_property
-    def prints(self) -> list[str]:
-        """How the sample was written, less any noise such as that of 0.30000000000000004."""
-        part, row = np.divmod(self.rows, len(self.sheet))
+    def printed(self) -> list[str]:
+        """How the sampled rows were written, less any noise such as 0.30000000000000004 has."""
+        part, row = np.divmod(self.sampled_rows, len(self.sheet))
         parts = self.parts
         texts = {self.sheet.columns[parts[i].index][j] for i, j in zip(part, row, strict=True)}
-        prints = list(filter(None, map(cells.plain_number, texts)))
-        values, digits = self.values[self.rows], Precision.of(prints).digits
-        for decimals in range(1, _MOST_DENOISED_DECIMALS + 1):
-            if digits > decimals and is_on_decimal_grid(values, 10**decimals):
-                rounded = values.round(decimals)
-                is_noisy = digits > _CLEAN_DIGITS or (rounded != values).any()
-                return list(map(repr, rounded.tolist())) if is_noisy else prints
-        return prints
+        printed = list(filter(None, map(cells.plain_number, texts)))
+        values, digits = self.values[self.sampled_rows], Precision.of(printed).digits
+        decimals = fewest_decimals(values, most=min(digits - 1, _MOST_DENOISED_DECIMALS))
+        if decimals is None:
+            return printed
+        rounded = values.round(decimals)
+        is_noisy = digits > _CLEAN_DIGITS or (rounded != values).any()
+        return list(map(repr, rounded.tolist())) if is_noisy else printed
 
     @cached_property
     def precision(self) -> Precision:
-        return Precision.of(self.prints)
+        return Precision.of(self.printed)
+
+    def slack(self, values: Floats, float32: bool) -> Floats:
+        """How far the true values may be from these, if printed as this column was.
+
+        `float32` allows for their having passed through single precision as well.
+        """
+        slack = self.precision.slack(values)
+        return slack + np.abs(values) * FLOAT32_ERROR if float32 else slack
 
     def each_row(self, per_row: Floats) -> Floats:
         """Another column of the table, lined up with `values`."""
@@ -111,8 +132,8 @@ class Column:
         return self.sheet.lines[chosen.reshape(len(self.parts), -1).any(axis=0)]
 
 
-class Pooled(Column):
-    """The cells of several columns, end to end."""
+class PooledColumn(Column):
+    """Several columns that are read as one, end to end. It has the name and index of the first."""
 
     def __init__(self, parts: Sequence[Column]) -> None:
         super().__init__(parts[0].sheet, parts[0].index)
@@ -121,13 +142,6 @@ class Pooled(Column):
     @property
     def parts(self) -> Sequence[Column]:
         return self._parts
-
-    @property
-    def label(self) -> str:
-        first, last, count = self.name, self.parts[-1].name, len(self.parts)
-        if count == 2:
-            return f"The pair of columns {first!r} and {last!r}"
-        return f"The matrix of {count:,} columns from {first!r} to {last!r}"
 
     @cached_property
     def values(self) -> Floats:
@@ -139,4 +153,19 @@ class Pooled(Column):
 
 
 def pooled(parts: Sequence[Column]) -> Column:
-    return Pooled(parts) if len(parts) > 1 else parts[0]
+    return PooledColumn(parts) if len(parts) > 1 else parts[0]
+
+
+def read_counts(sheet: Sheet, index: int, quantity: str) -> Floats:
+    """A column of "m", which is whole and at least 1, or of "b", where ties may count half."""
+    least, step = (1, 1) if quantity == "m" else (0, 0.5)
+    values = sheet.numbers(index, counts=True)
+    with np.errstate(all="ignore"):
+        bad = (values < least) | (values > MAX_M) | (values % step > 0)
+    if bad.any():
+        row = int(bad.argmax())
+        raise InputError(
+            f"{sheet.where(row)}: column {sheet.header[index]!r} must hold counts from {least} to "
+            f"{MAX_M:,}, got {values[row]:g}"
+        )
+    return values

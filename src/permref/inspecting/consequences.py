@@ -1,42 +1,84 @@
-"""Corrected p-values, and what they do to the discoveries."""
+"""What correcting a column does to its discoveries, under a settled formula or each open one."""
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from permref.fast.permp import permp
-from permref.inspecting.candidates import Reading
+from permref.formulas import EXACT, UPPER_BOUND, CountFormula
+from permref.inspecting import headings
+from permref.inspecting.candidates import CandidateFormula
 from permref.inspecting.columns import Column
-from permref.inspecting.inference.sample import slack_of
-from permref.inspecting.selection import Inspected
+from permref.inspecting.correction import corrected_values
+from permref.inspecting.inference.from_counts import from_counts
+from permref.inspecting.inference.infer import Inspected
 from permref.lattice import Floats
 
-METHODS = {"bonferroni": "Bonferroni", "holm": "Holm", "benjamini_hochberg": "Benjamini–Hochberg"}
-_CHUNK = 2**18
+# Counts often put a p-value exactly on its threshold, and a rounding error must not lift it over.
+_THRESHOLD_TOLERANCE = 1e-12
 
 
-def corrected(one: Inspected, total: int | None) -> Floats | None:
-    """(b+1)/(m+1), or equation (1) given the total. Where digits were lost, b is taken high."""
-    reading = one.inference.settled
-    if reading is None or reading.m is None:
-        return None
-    total = total or reading.total
-    tails = 2 if reading.formula == "doubled" else 1
-    b = None if one.known.b is None else one.column.each_row(one.known.b)
-    result = np.empty(len(one.column.values))
-    for start in range(0, len(result), _CHUNK):
-        rows = slice(start, start + _CHUNK)
-        here = reading.at(rows)
-        counts = _counts(one, here, rows) if b is None else b[rows]
-        valid = Reading("exact" if total else "upper_bound", here.m, total)
-        result[rows] = valid.p_values(np.ceil(counts))
-    return np.minimum(1, tails * result)
+class Consequence(NamedTuple):
+    """The effect of a correction on one family of tests. The fields are keys of the JSON."""
+
+    alpha: float
+    tests: int
+    zeros_expected_by_chance: float
+    # By method of adjustment: the discoveries as given and once corrected, and the least m at
+    # which any could survive.
+    before: dict[str, int]
+    after: dict[str, int]
+    least_m: dict[str, int]
+
+
+class OpenCandidate(NamedTuple):
+    """What would follow if one contender of an unsettled column were the true one."""
+
+    candidate: CandidateFormula
+    # The Benjamini–Hochberg discoveries. Those after correction are unknown if m is.
+    before: int
+    after: int | None
+    # Whether giving its m would be enough to settle on it.
+    is_settled_by_m: bool
+
+
+class Assessed(NamedTuple):
+    """An inspected column with all that follows from it."""
+
+    inspected: Inspected
+    # One for each of the column's parts, or None where no correction applies.
+    by_part: list[Consequence | None]
+    # The same for all the cells as one family of tests, if they are a matrix.
+    as_matrix: Consequence | None
+    open_candidates: list[OpenCandidate]
+
+
+def is_matrix(column: Column) -> bool:
+    return len(column.parts) > 2
+
+
+def assess(one: Inspected, alpha: Fraction, total: int | None) -> Assessed:
+    column, settled = one.column, one.inference.settled
+    if settled is None or settled.m is None:
+        return Assessed(one, [None] * len(column.parts), None, _open_candidates(one, alpha))
+    after = corrected_values(one, settled, total)
+
+    def effect_on(part: Column, rows: slice) -> Consequence | None:
+        if headings.is_family_wise(part.name):
+            return None
+        return _consequence(part.values, after[rows], settled.at(rows), alpha, total)
+
+    height = len(column.sheet)
+    by_part = [
+        effect_on(part, slice(i * height, (i + 1) * height)) for i, part in enumerate(column.parts)
+    ]
+    return Assessed(one, by_part, effect_on(column, slice(None)) if is_matrix(column) else None, [])
 
 
 def discoveries(p: Floats, alpha: Fraction) -> dict[str, int]:
-    n, level = int((~np.isnan(p)).sum()), float(alpha) * (1 + 1e-12)
+    """How many of the p-values each method of adjustment rejects. NaN is no test."""
+    n, level = int((~np.isnan(p)).sum()), float(alpha) * (1 + _THRESHOLD_TOLERANCE)
     # Only values up to alpha can be rejected.
     ordered = np.sort(p[p <= level])
     rank = np.arange(1, len(ordered) + 1)
@@ -48,51 +90,48 @@ def discoveries(p: Floats, alpha: Fraction) -> dict[str, int]:
     }
 
 
-def consequence(
-    before: Floats, after: Floats, reading: Reading, alpha: Fraction, total: int | None
-) -> dict[str, Any] | None:
+def _consequence(
+    before: Floats, after: Floats, candidate: CandidateFormula, alpha: Fraction, total: int | None
+) -> Consequence | None:
     tested = ~np.isnan(after)
     if not (n := int(tested.sum())):
         return None
-    # Under a null, b = 0 has the chance of its own p-value.
-    m = reading.at(tested).m
-    each = permp(0, m, total_nperm=total) if total else 1 / (m + 1)
-    at_floor = max(1, int((after[tested] <= each * (1 + 1e-9)).sum()))
-    return {
-        "alpha": float(alpha),
-        "tests": n,
-        "zeros_expected_by_chance": float(np.sum(each * np.ones(n))),
-        "before": discoveries(before[tested], alpha),
-        "after": discoveries(after, alpha),
-        "least_m": {
+    # Under a null, b = 0 has the chance of its own p-value, which is the least that there is.
+    valid: CountFormula = EXACT if total else UPPER_BOUND
+    least_p = valid.p_values(0, candidate.at(tested).m, total)
+    at_least_p = max(1, int((after[tested] <= least_p * (1 + 1e-9)).sum()))
+    return Consequence(
+        alpha=float(alpha),
+        tests=n,
+        zeros_expected_by_chance=float(np.sum(least_p * np.ones(n))),
+        before=discoveries(before[tested], alpha),
+        after=discoveries(after, alpha),
+        least_m={
             "bonferroni": math.ceil(n / alpha) - 1,
             "holm": math.ceil(n / alpha) - 1,
-            "benjamini_hochberg": math.ceil(n / (at_floor * alpha)) - 1,
+            "benjamini_hochberg": math.ceil(n / (at_least_p * alpha)) - 1,
         },
-    }
+    )
 
 
-def _counts(one: Inspected, reading: Reading, rows: slice) -> Floats:
-    column, inference, _ = one
-    values = column.values[rows]
-    with np.errstate(invalid="ignore", over="ignore"):
-        slack = slack_of(column, values, inference.float32)
-        if inference.unrounded:
-            slack = np.minimum(slack, 0.25 / reading.steps)
-        elif column.precision.decimals == 0:
-            slack = np.minimum(slack, _slack_of_whole_numbers(column, reading))
-        if reading.formula == "exact":
-            slack = slack + column.precision.slack(np.array([0.5]))
-        ceiling = np.where(column.bounded[rows], values * (1 - 1e-9), values + slack)
-        counts = np.maximum(reading.largest_count(ceiling), 0)
-    # (b+1)/m passes 1 at b = m, and that row can still be mended.
-    lost = column.impossible[rows] & (reading.formula != "b_plus_1_over_m")
-    return np.where(lost, np.nan, counts)
+def _open_candidates(one: Inspected, alpha: Fraction) -> list[OpenCandidate]:
+    if one.inference.settled or not one.inference.contenders:
+        return []
+
+    def count(p: Floats) -> int:
+        return discoveries(p, alpha)["benjamini_hochberg"]
+
+    before, found = count(one.column.values), []
+    for candidate in one.inference.contenders:
+        after: int | None = before
+        if not candidate.is_valid:
+            after = None if candidate.m is None else count(corrected_values(one, candidate, None))
+        found.append(OpenCandidate(candidate, before, after, _is_settled_by_m(one, candidate)))
+    return found
 
 
-def _slack_of_whole_numbers(column: Column, reading: Reading) -> Any:
-    """In a column with no other digits, 0.000 may have been rounded, but a bare 0 was not."""
-    if not column.precision.padded:
-        return 0.25 / reading.steps
-    fractions = (text.lower().partition("e")[0].partition(".")[2] for text in column.prints)
-    return 0.5 * 10.0 ** -max(map(len, fractions))
+def _is_settled_by_m(one: Inspected, candidate: CandidateFormula) -> bool:
+    if candidate.single_m is None or one.known.has_counts:
+        return False
+    settled = from_counts(one.column, one.known._replace(m=candidate.single_m)).settled
+    return settled is not None and settled.formula is candidate.formula

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 
 def _matcher(pattern: str) -> Callable[[str], bool]:
+    """A test of a heading, taken as lower-case words: both pValue and P.value are "p value"."""
     compiled = re.compile(pattern)
 
     def matches(heading: str) -> bool:
@@ -28,10 +29,11 @@ _PERM = r"\b(n|num|p|pval|pvalue)?perm(?!i|ea|an[ea])|permut|resampl|monte"
 is_permutation = _matcher(rf"{_PERM}|\bemp(irical|p|\d)?\b|pemp|\b(mc|sim)\b")
 # A permutation p-value of a maximum statistic, which needs no further adjustment.
 is_family_wise = _matcher(r"fwer?\b|^emp2$|max ?t")
-is_number_drawn = _matcher(
+# A heading that states m, and one that is only consistent with it.
+names_m = _matcher(
     rf"^(?!.*(seed|\bid\b|index|rank))(.*({_PERM}|shuffl|randomi[sz]ation|nboot|nsim)|np$)"
 )
-may_be_number_drawn = _matcher(r"perm|iter|sim|resampl|boot|^(m|b|np|n rep\w*|reps)$")
+may_name_m = _matcher(r"perm|iter|sim|resampl|boot|^(m|b|np|n rep\w*|reps)$")
 # Shares and scores also lie between 0 and 1, and often on a grid with zeros.
 is_other_quantity = _matcher(
     r"\b(m?af|freq\w*|prop\w*|pct|percent\w*|frac\w*|share|rate|ratio|r2?|rho|auc|acc\w*|"
@@ -40,5 +42,5 @@ is_other_quantity = _matcher(
 
 
 def plainly_names_p_value(heading: str) -> bool:
-    """Whether it does so without the help of its capitals, which find a p in pDC and pH."""
+    """Like `is_p_value`, but without splitting at capitals, which finds a p in pDC and pH."""
     return is_p_value(heading.lower())

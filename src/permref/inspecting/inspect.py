@@ -1,4 +1,4 @@
-"""What made a column of p-values?"""
+"""The command: check the options, read the table, and run each step in turn."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -11,24 +11,26 @@ from permref.files.atomic import require_writable
 from permref.files.reader import read_every_row
 from permref.files.sheet import Sheet
 from permref.files.summaries.foot import without_foot
-from permref.files.writer import require_writable_format
+from permref.files.writer import require_writable_format, write_sheet
+from permref.formulas import EXACT
 from permref.inputs import MAX_M, InputError, brief, checked_alpha, one_of, whole_number
 from permref.inspecting.candidates import FORMULAS
-from permref.inspecting.corrected_table import write_corrected
-from permref.inspecting.inference.evidence import Known
-from permref.inspecting.inference.from_counts import count_column
-from permref.inspecting.outcome import outcome
-from permref.inspecting.report import summary
-from permref.inspecting.selection import select
+from permref.inspecting.columns import read_counts
+from permref.inspecting.consequences import assess
+from permref.inspecting.correction import corrections, with_corrections
+from permref.inspecting.inference.evidence import CountColumn, CountSource, Known, StatedM
+from permref.inspecting.report import findings, phrases
+from permref.inspecting.report.summary import build_report
+from permref.inspecting.selection import Selection, select
 from permref.report import Report
-from permref.report.codes import InspectCode
-from permref.report.plot_data import Histogram
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Options(NamedTuple):
+    """The arguments of `inspect_results`, not yet checked."""
+
     column: str | Sequence[str] | None
     m: int | None
     m_column: str | None
@@ -75,48 +77,32 @@ def inspect_results(
 
 
 def with_note(report: Report, note: str) -> Report:
-    return replace(report, findings=[*report.findings, InspectCode.FILE_NOTE.found("note", note)])
+    return replace(report, findings=[*report.findings, findings.file_note(note)])
 
 
 def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], str]]:
-    """The report, and apart from it the means to write the corrected table, which may fail."""
-    level = checked_alpha(options.alpha)
-    if level == 0:
+    """The report, and a function that writes the corrected table and says what it wrote.
+
+    They come apart so that the report can be printed even if the writing fails.
+    """
+    alpha = checked_alpha(options.alpha)
+    if alpha == 0:
         raise InputError("alpha must be above 0")
     total = None if options.total is None else whole_number("total", options.total, 2)
     column = [options.column] if isinstance(options.column, str | int) else options.column
     names = list(map(str, () if column is None else column))
-    table = _sheet(source, options, names)
+    table = _read_table(source, options, names)
     known = _known(table, options, total)
-    chosen = select(table, names, known)
 
-    outcomes = [outcome(one, level, total) for one in chosen.inspected]
-    columns = [facts for one in outcomes for facts in one.columns]
-    shown = [facts for one in outcomes for facts in ([one.matrix] if one.matrix else one.columns)]
-    found = [InspectCode.FILE_NOTE.found("note", note) for note in (*table.notes, *chosen.notes)]
-    found += [finding for one in outcomes for finding in one.findings]
-    settings = {key: getattr(options, key) for key in ("m", "m_column", "b_column", "formula")}
-    report = Report(
-        command="inspect",
-        subject=table.name,
-        summary="",
-        findings=[*found, *summary.about_selection(table, chosen, bool(names))],
-        conclusive=bool(columns) and all(facts["formula"] for facts in columns),
-        details={
-            "columns": columns,
-            "matrices": [one.matrix for one in outcomes if one.matrix],
-            "left_out": {table.header[index]: why for index, why in chosen.left_out.items()},
-            "other_columns": [table.header[i] for i in summary.other_columns(table, chosen)],
-        },
-        tables=summary.tables(shown),
-        plots=[Histogram(facts["name"], facts["histogram"], facts["zeros"]) for facts in shown],
-        settings={"column": names, **settings, "total": total, "alpha": float(level)},
-    )
-    write = partial(write_corrected, table, chosen, known)
-    return replace(report, summary=summary.sentence(shown, report.verdict)), write
+    selection = select(table, names, known)
+    assessments = [assess(one, alpha, total) for one in selection.inspected]
+    given = {key: getattr(options, key) for key in ("m", "m_column", "b_column", "formula")}
+    settings = {"column": names, **given, "total": total, "alpha": float(alpha)}
+    report = build_report(table, selection, assessments, settings)
+    return report, partial(_write_corrected, table, selection, known)
 
 
-def _sheet(source: Any, options: Options, names: list[str]) -> Sheet:
+def _read_table(source: Any, options: Options, names: list[str]) -> Sheet:
     if isinstance(source, str | os.PathLike):
         columns = [*names, *filter(None, (options.m_column, options.b_column))]
         table = read_every_row(
@@ -129,22 +115,45 @@ def _sheet(source: Any, options: Options, names: list[str]) -> Sheet:
 
 
 def _known(table: Sheet, options: Options, total: int | None) -> Known:
-    m, m_column, b_column, formula = options.m, options.m_column, options.b_column, options.formula
-    if m is not None and m_column is not None:
+    """Check the options that state m, b and the formula, and read the columns that they name."""
+    if options.m is not None and options.m_column is not None:
         raise InputError("give --m or --m-column, not both")
-    draws: Any = None if m is None else whole_number("m", m, 1, MAX_M)
-    sources = [f"the given m = {draws:,}"] if draws else []
-    if m_column is not None:
-        draws = count_column(table, table.index(m_column), 1)
-        sources.append(f"m in column {m_column!r}")
-    b = None if b_column is None else count_column(table, table.index(b_column), 0)
-    if b is not None:
-        sources.append(f"b in column {b_column!r}")
-        if draws is not None and (b > draws).any():
-            raise InputError(f"{table.where(int((b > draws).argmax()))}: b is larger than m")
-    is_exact = formula is not None and one_of("formula", formula, FORMULAS) == "exact"
-    if is_exact and (not total or draws is None):
+    m: Any = None
+    b, formula = None, None
+    sources: list[CountSource] = []
+    if options.m is not None:
+        m = whole_number("m", options.m, 1, MAX_M)
+        sources.append(StatedM(m, "option"))
+    if options.m_column is not None:
+        m = read_counts(table, table.index(options.m_column), "m")
+        sources.append(CountColumn("m", options.m_column))
+    if options.b_column is not None:
+        b = read_counts(table, table.index(options.b_column), "b")
+        sources.append(CountColumn("b", options.b_column))
+        if m is not None and (b > m).any():
+            raise InputError(f"{table.where(int((b > m).argmax()))}: b is larger than m")
+    if options.formula is not None:
+        formula = FORMULAS[one_of("formula", options.formula, FORMULAS)]
+    if formula is EXACT and (not total or m is None):
         raise InputError(
             "--formula exact needs --m or --m-column, and --total, --groups or --pairs"
         )
-    return Known(draws, b, total, formula, " and ".join(sources))
+    return Known(m, b, total, formula, sources)
+
+
+def _write_corrected(table: Sheet, selection: Selection, known: Known, path: Path) -> str:
+    added = corrections(table, selection, known)
+    if not added:
+        raise InputError(f"nothing was written to {path}: {_why_uncorrected(selection, known)}")
+    corrected = with_corrections(table, added)
+    escaped = write_sheet(corrected, path)
+    return findings.about_writing(path, corrected, selection, added, escaped)
+
+
+def _why_uncorrected(selection: Selection, known: Known) -> str:
+    if not selection.inspected:
+        return "no column holds p-values. Name one with --column"
+    unsettled = "m and the formula are not settled for any column"
+    if known.has_counts:
+        return f"{unsettled}, as the values do not fit {phrases.of_sources(known.sources)}"
+    return f"{unsettled}. Give --m, --m-column or --b-column"

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-from permref.inspecting.candidates import Reading
+from permref.formulas import CountFormula
+from permref.inspecting.candidates import FORMULAS, CandidateFormula
 
 
 @dataclass(frozen=True)
-class Tool:
+class Program:
     """One entry of programs.toml, which explains the fields."""
 
     name: str
     columns: str
-    formula: str
+    formula: CountFormula
     source: str
     needs: list[str] = field(default_factory=list)
     unless: list[str] = field(default_factory=list)
@@ -23,12 +24,8 @@ class Tool:
     m_differs_by_row: bool = False
     m_for_each_row: int | None = None
 
-    @property
-    def basis(self) -> str:
-        return f"That is what {self.name} computes, and the values fit it."
-
     def wrote(self, words: set[str]) -> bool:
-        """`words` are the table's headings and titles, each through `plain_words`."""
+        """Whether a table has this layout, given its headings and titles as `plain_words`."""
 
         def has(pattern: str) -> bool:
             return any(map(re.compile(pattern).fullmatch, words))
@@ -38,29 +35,30 @@ class Tool:
     def holds_p_values(self, heading: str) -> bool:
         return re.fullmatch(self.columns, plain_words(heading)) is not None
 
-    def suggests(self, m: int) -> bool:
-        """Whether m is what the program draws when left to itself."""
+    def draws_by_default(self, m: int) -> bool:
         if self.m_for_each_row:
             return m % self.m_for_each_row == 0
         return m == self.usual_m
 
 
 @cache
-def all_tools() -> list[Tool]:
+def all_programs() -> list[Program]:
     text = files(__package__).joinpath("programs.toml").read_text(encoding="utf-8")
-    return [Tool(**entry) for entry in tomllib.loads(text)["tool"]]
+    entries = tomllib.loads(text)["program"]
+    return [Program(**entry | {"formula": FORMULAS[entry["formula"]]}) for entry in entries]
 
 
-def usual_in(reading: Reading) -> list[str]:
-    """The programs that have this reading as their default."""
+def defaulting_to(candidate: CandidateFormula) -> list[str]:
+    """The names of the programs that use this formula and this m by default."""
     matching = (
-        tool.name
-        for tool in all_tools()
-        if tool.formula == reading.formula and not tool.m_differs_by_row
-        if tool.usual_m and tool.usual_m == reading.single_m
+        program.name
+        for program in all_programs()
+        if program.formula is candidate.formula and not program.m_differs_by_row
+        if program.usual_m and program.usual_m == candidate.single_m
     )
     return list(dict.fromkeys(matching))
 
 
 def plain_words(heading: str) -> str:
+    """The heading in the form that the patterns of programs.toml are written for."""
     return re.sub(r"([^\w|]|_)+", " ", heading).strip().lower()
