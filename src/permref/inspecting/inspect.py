@@ -60,7 +60,7 @@ def inspect_results(
 
     `m`, `m_column`, `b_column` and `formula` settle what the values leave open. `out` gets the
     table with corrected columns added: (b+1)/(m+1), or equation (1) if `total` is given.
-    If a correction rests on a reading that is not settled, the report's last finding says so.
+    If a correction assumes a formula or an m, the report's last finding says so.
 
     >>> import pandas as pd
     >>> report = inspect_results(pd.DataFrame({"p": [b / 99 for b in range(50)]}))
