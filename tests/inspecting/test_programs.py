@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from permref import inspect_results
+from permref import inspect_results, permp
 from permref.inspecting.candidates import FORMULAS
 from permref.inspecting.programs import all_programs
 
@@ -124,3 +124,10 @@ def test_a_printout_is_known_by_its_title(tmp_path):
 def test_the_m_that_was_asked_for_does_not_hide_one_that_differs_by_row():
     report = inspect_results(table("NES", **{"NOM p-val": b(BY_ROW) / BY_ROW}), m=1000)
     assert (report.verdict, report.details["columns"][0]["m"]) == ("fail", None)
+
+
+def test_equation_1_keeps_its_m_where_the_program_s_would_differ_by_row():
+    p = permp(b(1000), 1000, total_nperm=5000)
+    options = {"m": 1000, "total": 5000, "formula": "exact"}
+    (column,) = inspect_results(table("NAME,NES", **{"NOM p-val": p}), **options).details["columns"]
+    assert (column["formula"], column["m"]) == ("exact", 1000)

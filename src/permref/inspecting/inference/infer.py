@@ -6,6 +6,7 @@ found elsewhere in the file, and last the program whose layout the table has.
 
 from typing import NamedTuple
 
+from permref.formulas import EXACT
 from permref.inspecting.candidates import is_usual
 from permref.inspecting.columns import Column
 from permref.inspecting.inference import other_grids
@@ -40,8 +41,10 @@ def inspect_column(column: Column, known: Known, trusts_file: bool = True) -> In
 def _infer(column: Column, known: Known, trusts_file: bool) -> Inference:
     if not len(column.sampled_rows):
         return nothing_fits(PlainReason.NO_USABLE_VALUE)
-    if known.program and known.program.m_differs_by_row and isinstance(known.m, int):
-        # The number that the program was asked for is not what it divides by.
+    differs = known.program and known.program.m_differs_by_row
+    # The number that the program was asked for is not what it divides by. Equation (1) has no
+    # meaning without its m, and is none of these programs' own.
+    if differs and isinstance(known.m, int) and known.formula is not EXACT:
         known = known._replace(m=None)
     if known.has_counts:
         return _with_given_counts(column, known)
