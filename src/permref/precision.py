@@ -9,6 +9,8 @@ import numpy as np
 from permref.lattice import Floats, on_grid
 
 FLOAT32_ERROR = 2.0**-23
+# Sound libraries lose digits below this, because a factor of the result underflows before it does.
+NEAR_UNDERFLOW = 1e-270
 # Rounding in the division, or in a detour such as 1 − p.
 _ARITHMETIC_SLACK = 4e-16
 _NUMBER = re.compile(r"[+-]?(\d*)\.?(\d*)(?:[eE]([+-]?\d+))?")

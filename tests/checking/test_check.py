@@ -226,3 +226,32 @@ def test_the_pytest_helpers(tmp_path, monkeypatch):
     assert run({"b0-*": "known"}).returncode == 0
     assert "XPASS(strict)" in run({"b0-*": "known", "b1-m1-n2": "mended since"}).stdout
     assert "is stale" in run({"b0-*": "known", "b7-*": "gone"}).stdout
+
+
+def times(factor):
+    return lambda b, m, total: factor * (b + 1) / (m + 1)
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "verdict"),
+    [
+        (0.5, 1e-100, "fail"),
+        (0.1, 0.04, "fail"),
+        (0.1, 0.07, "pass"),
+        (1e-9, 1e-9, "pass"),
+        (0, -1e-3, "fail"),
+    ],
+)
+def test_an_answer_that_was_too_small_may_not_fall_further(then, now, verdict):
+    options = {"formula": "upper_bound", "max_m": 100, "max_total": 300}
+    report = check(times(now), baseline=check(times(then), **options), **options)
+    assert report.verdict == verdict
+
+
+def test_the_summary_does_not_count_underflows_as_agreeing():
+    def flushed(b, m, total):
+        return (p := float(permp(b, m, total_nperm=total))) * (p >= 1e-270)
+
+    report = check(flushed, max_total=3)
+    lost = finding(report, "near_underflow").evidence["cases"]
+    assert (report.verdict, f"Apart from {lost} below 1e-270" in report.summary) == ("pass", True)

@@ -18,6 +18,10 @@ BaselineSource = str | os.PathLike[str] | Mapping[str, Any] | Report
 
 # An error may double before it counts as worse, since platforms round differently.
 _WORSE = 2.0
+# A stored error has three digits.
+_STORED_ERROR_SLACK = 5e-4
+# Changes of outcome that are for the worse, though the severity is the same.
+_GRAVER = (("too_large", "too_small"), ("zero", "negative"))
 # The settings that decide which answer is right.
 _DECIDING = ("formula", "statistic", "design", "alternative", "two_sided", "zeros", "rtol")
 _RIGHT, _UNASKED = (CORRECT, *TOLERATED), (SKIPPED, UNREPRESENTABLE)
@@ -50,8 +54,11 @@ class Baseline(NamedTuple):
             return result.wrong
         now, then = _SEVERITY.get(result.outcome, 0), _SEVERITY.get(outcome, 0)
         if result.wrong and now == then:
-            now_anticonservative = (outcome, result.outcome) == ("too_large", "too_small")
-            return result.error > _WORSE * error or now_anticonservative
+            # The error of an answer that is too small cannot pass 1, however far it falls.
+            halved = outcome == result.outcome == "too_small" and (
+                _WORSE * (1 - result.error) < 1 - error - _STORED_ERROR_SLACK
+            )
+            return result.error > _WORSE * error or halved or (outcome, result.outcome) in _GRAVER
         return now > then
 
     def unasked_in(self, results: Sequence[Result]) -> int:
@@ -82,8 +89,9 @@ class BaselineComparison(NamedTuple):
     # The numbers of cases that only this run asked, and that only the baseline answered.
     new: int
     unasked: int
-    # The number that were wrong and are now right.
+    # The numbers that were wrong, and are now right, or now get no answer.
     improved: int
+    now_refused: int
 
 
 def compare(results: Sequence[Result], baseline: Baseline) -> BaselineComparison:
@@ -97,6 +105,7 @@ def compare(results: Sequence[Result], baseline: Baseline) -> BaselineComparison
         new=sum(before(one) == SKIPPED for one in results if one.outcome not in _UNASKED),
         unasked=baseline.unasked_in(results),
         improved=sum(before(one) in WRONG for one in results if one.outcome == CORRECT),
+        now_refused=sum(before(one) in WRONG for one in results if one.outcome in FAILURES),
     )
 
 

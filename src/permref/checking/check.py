@@ -73,6 +73,7 @@ def check(
     )
     rtol = checked_rtol(rtol)
     search, seed = whole_number("search", search, 0, MAX_SEARCH), whole_number("seed", seed)
+    seconds = positive_number("time_budget", time_budget)
     judged = {**family.settings, "rtol": rtol}
     earlier = None if baseline is None else read_baseline(baseline, judged)
     if not callable(target) and _is_answer_file(target, family.adapters):
@@ -84,7 +85,6 @@ def check(
         _require_matching_adapter(target, family)
         resolved = resolve(target, family.adapters, python, time_limit, memory_limit)
         subject = resolved.name
-        seconds = positive_number("time_budget", time_budget)
         run = run_target(
             resolved,
             family,

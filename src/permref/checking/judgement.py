@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from permref.inputs import InputError, positive_number, whole_number
+from permref.precision import NEAR_UNDERFLOW
 from permref.tables.cases import Case, DataCase
 from permref.targets.answers import ANSWERED, Answer
 
@@ -21,8 +22,6 @@ WRONG = ("nan", "negative", "zero", "above_one", "too_small", "too_large")
 SUBTRACTED = "differences_rounded"
 TOLERATED = ("underflow_zero", "near_underflow", "rounded_above_one", SUBTRACTED)
 
-# Sound libraries lose digits below this, because a factor of the result underflows before it does.
-NEAR_UNDERFLOW = 1e-270
 # Right values reach far below the range of doubles, and of the default decimal context.
 _WIDE = Context(prec=20, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _LARGEST = Decimal(sys.float_info.max)

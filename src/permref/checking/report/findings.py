@@ -182,7 +182,9 @@ def describe(result: Result) -> str:
 def _ratio_in_words(ratio: float) -> str:
     if 0.1 < ratio < 2:
         return f"{abs(ratio - 1):.0%} {'high' if ratio > 1 else 'low'}"
-    return f"{ratio:.2g} times the right value"
+    if math.isinf(ratio):
+        return "over 1e308 times the right value"
+    return f"{float(f'{ratio:.2g}'):g} times the right value"
 
 
 def evidence_of(result: Result) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from permref.checking.report.causes import causes_in_words
 from permref.checking.report.findings import finding_about, findings_of
 from permref.checking.run import CheckRun
 from permref.inputs import brief
+from permref.precision import NEAR_UNDERFLOW
 from permref.report import Finding, Report
 from permref.report.codes import CheckCode
 
@@ -60,6 +61,11 @@ def _agreement(run: CheckRun, coverage: Coverage) -> str:
         return f"Too few answers to say whether it agrees with {run.family.name}."
     subtracted = sum(result.outcome == SUBTRACTED for result in run.results)
     but = f", but {subtracted:,} of them only if x - y is taken in doubles" if subtracted else ""
+    if lost := len({one.truth.case for one in run.results if one.outcome == "near_underflow"}):
+        return (
+            f"Apart from {lost:,} below {NEAR_UNDERFLOW:g}, which lose digits to underflow, all "
+            f"{answered - lost:,} answers agree with {against}{but}."
+        )
     return f"All {answered:,} answers agree with {against}{but}."
 
 
@@ -106,6 +112,8 @@ def _against_baseline(comparison: BaselineComparison) -> str:
     if comparison.unasked:
         return f"Too little was asked to say that nothing is worse. {_not_compared(comparison)}"
     text = "Nothing is worse than in the baseline."
+    if comparison.now_refused:
+        text += f" In {comparison.now_refused:,} cases that were wrong, it now gives no answer."
     if comparison.new:
         text += f" The baseline did not ask {comparison.new:,} of these cases."
     return text
