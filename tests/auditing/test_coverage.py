@@ -159,6 +159,11 @@ def test_a_pass_says_what_it_covered():
         assert words in report.summary
 
 
+def test_a_pass_says_when_m_is_too_small_to_reject():
+    assert "can never be as small as 0.05" in audit(known.plus_one, m=5, replicates=70).summary
+    assert "can never" not in audit(known.plus_one, m=19, replicates=70).summary
+
+
 def on_a_clock(monkeypatch, test):
     """The test, with a clock on which each of its calls takes a second."""
     calls = []

@@ -4,7 +4,10 @@ import ast
 import inspect
 from pathlib import Path
 
+import pytest
+
 from permref import audit, auditing
+from permref.auditing import run
 from permref.auditing.data.null_data import Simulated
 from permref.auditing.designs import DESIGNS
 from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE
@@ -42,6 +45,16 @@ def test_other_labels_change_no_number_and_no_checkpoint(monkeypatch, tmp_path):
     resumed = audit(known.plus_one, replicates=30, checkpoint=tmp_path / "run")
     assert rates(before) == rates(afresh) == rates(resumed)
     assert ("resumed" in codes(resumed, "note"), (tmp_path / "run").read_text()) == (True, stored)
+
+
+def test_an_id_cannot_stand_for_two_sets_of_questions(monkeypatch):
+    def careless(prober):
+        prober.ask("ten seeds", prober.design.strong(), range(10))
+        return ()
+
+    monkeypatch.setattr(run, "BEFORE_SIMULATION", (*run.BEFORE_SIMULATION, careless))
+    with pytest.raises(RuntimeError, match="have the id 'ten seeds'"):
+        audit(known.plus_one, replicates=5)
 
 
 def test_every_code_has_words():

@@ -28,7 +28,7 @@ from permref.targets.sources import require_apart
 from permref.targets.start import runner_for
 from permref.targets.target import MEMORY_LIMIT_MB
 
-MAX_M = 10**6
+MAX_AUDITED_M = 10**6
 MAX_JOBS = 256
 
 
@@ -90,7 +90,7 @@ def audit(
         _design(design, alternative, statistic, null, effect),
         _error_rate(outcomes, weak, independent),
         bool(weak),
-        None if m is None else whole_number("m", m, 1, MAX_M),
+        None if m is None else whole_number("m", m, 1, MAX_AUDITED_M),
         statistic,
         whole_number("replicates", replicates, 1, 10**9),
         whole_number("seed", seed),

@@ -19,7 +19,7 @@ from permref.targets.answers import Answer
 from permref.targets.target import Target
 
 FORMAT = "permref audit checkpoint"
-# Also stands for the scenarios, probes and levels: a change to those needs a new version.
+# Changing what an existing id or level stands for needs a new version. Adding an id does not.
 FORMAT_VERSION = 2
 _SECONDS_BETWEEN_SAVES = 1.0
 

@@ -58,10 +58,11 @@ def diagnose(
 
 
 def _cause_of(symptom: Observation, observations: Sequence[Observation]) -> FindingKind | None:
-    """The first observation that explains it, or whatever explains that in turn."""
-    for one in observations:
-        if one.explains and one is not symptom and one.explains(symptom):
-            return _cause_of(one, observations) or one.kind
+    """The first other observation that explains it, or whatever explains that in turn."""
+    others = [one for one in observations if one is not symptom]
+    for one in others:
+        if one.explains and one.explains(symptom):
+            return _cause_of(one, others) or one.kind
     return None
 
 

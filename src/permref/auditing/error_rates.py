@@ -14,7 +14,8 @@ from permref.targets.answers import ANSWERED, Answer
 # The status of an answer that does not hold one p-value for each outcome.
 WRONG_LENGTH = "wrong_length"
 
-# Every level of two significant digits from 0.001 up, and a few below.
+# In this package a `level` is a position in these arrays, and an `alpha` is the value there.
+# They hold every alpha of two significant digits from 0.001 up, and a few below.
 ALPHAS = np.array(
     [float(f"{digit}e{power}") for power in range(-12, -3) for digit in (1, 2, 5)]
     + [float(f"{digits}e{power}") for power in (-4, -3, -2) for digits in range(10, 100)]

@@ -38,7 +38,7 @@ _MOST_AUTOMATIC_JOBS = 8
 
 
 class Resources(NamedTuple):
-    """What a run may use. With the same answers, none of it changes the result."""
+    """What a run may use. With the same answers, only the budget can change the result."""
 
     # None for the free cores, where that is safe.
     jobs: int | None
@@ -121,7 +121,7 @@ class AuditRun:
         return found
 
     def _simulate(self, allowances: list[Allowance], hopeless: bool) -> Simulation:
-        """Copies of the target that the user did not ask for must be seen to agree with it."""
+        """If workers were added unasked and their answers do not repeat, use one core."""
         resources, state = self._resources, self._state
 
         def on(jobs: int) -> Simulation:

@@ -11,10 +11,9 @@ from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import LARGE_M, Prober, Replies
+from permref.precision import NEAR_UNDERFLOW
 from permref.report.codes import AuditCode
 
-# No count of draws comes near this, and nor does a difference from 1. It is as in `check`.
-_NEAR_UNDERFLOW = 1e-270
 # Enough to find that range where the p-value falls steeply, as when a statistic has a pole.
 _BISECTIONS = 24
 
@@ -58,7 +57,7 @@ def answers_degenerate_data(prober: Prober) -> Iterator[Observation]:
 def nonfinite_data_are_not_significant(prober: Prober) -> Iterator[Observation]:
     """With a NaN or an infinity in the data, any answer will do but a small p-value."""
     data, clean = prober.design.middling(), questions.ten_seeds(prober)
-    if not clean.values or questions.is_least(prober, clean):
+    if not clean.values or questions.is_at_floor(prober, clean):
         return
     # Neither change matters to a test that drops the value, or takes ranks.
     order = np.argsort(data.outcome)
@@ -68,7 +67,7 @@ def nonfinite_data_are_not_significant(prober: Prober) -> Iterator[Observation]:
     ):
         outcome = np.where(np.arange(len(order)) == row, value, data.short().outcome)
         replies = prober.ask(question_id, Data(data.units, outcome), range(10), judged=False)
-        if questions.is_least(prober, replies):
+        if questions.is_at_floor(prober, replies):
             yield Observation(
                 AuditCode.NONFINITE_SIGNIFICANT,
                 "warning",
@@ -95,7 +94,10 @@ def does_not_underflow(prober: Prober) -> Iterator[Observation]:
 
 
 def _just_above_zero(prober: Prober, n: int, zeros: Replies) -> Replies | None:
-    """Fade the separated data into a shuffle of them, looking for where p leaves zero."""
+    """Fade the separated data into a shuffle of them, looking for where p leaves zero.
+
+    Neither a count of draws nor a difference from 1 comes anywhere near underflow.
+    """
     units, separated = prober.design.separated(n)
     shuffled = np.random.default_rng(0).permutation(separated)
     weak, strong = 0.0, 1.0
@@ -106,7 +108,7 @@ def _just_above_zero(prober: Prober, n: int, zeros: Replies) -> Replies | None:
         replies = prober.ask(question_id, data, [0], zeros.questions[0]["m"], judged=False)
         if not replies.all(lambda p: p >= 0):
             break
-        if replies.all(lambda p: 0 < p < _NEAR_UNDERFLOW):
+        if replies.all(lambda p: 0 < p < NEAR_UNDERFLOW):
             return replies
         weak, strong = (share, strong) if replies.values[0] else (weak, share)
     return None

@@ -10,9 +10,10 @@ from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import LARGE_M, Prober
 from permref.auditing.scenarios import Scenario
+from permref.auditing.simulation.formula import DOUBLE_ERROR
 from permref.auditing.simulation.tally import Tally, merged
 from permref.formulas import ESTIMATE
-from permref.precision import fewest_decimals
+from permref.precision import FLOAT32_ERROR, fewest_decimals
 from permref.report.codes import AuditCode
 
 # The smaller tail averages 1/4, and passes 1/2 only by chance and by ties.
@@ -22,6 +23,10 @@ _MOST_DECIMALS = 6
 _SEEDS = 80
 # Fewer than 1 run in 400 of a test with only 10^d draws shows so small a share of its variance.
 _FINER_VARIANCE = 0.6
+# A grid this much coarser than the decimals, with this many values on it, is no accident.
+_COARSER_BY, _LEAST_VALUES = 3, 10
+# The example of a zero needs over twice as many draws as there are steps, but must stay quick.
+_MOST_DRAWS_SHOWN = 10**4
 # A tie broken at random gives so small a share of 1/(m+1), with all three seeds, once in 10^9.
 _FAR_BELOW = 1e-3
 # A count over any likely number of draws is a simpler fraction than this.
@@ -102,7 +107,9 @@ def doubles_and_caps_the_smaller_tail(
 
 def counts_and_fits_no_curve(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
     values = [p for p in results.simulation.pooled().values if 0 < p < 1]
-    counted = sum(lattice.simplest_denominator(p, 1e-14) < _LARGEST_DENOMINATOR for p in values)
+    counted = sum(
+        lattice.simplest_denominator(p, DOUBLE_ERROR) < _LARGEST_DENOMINATOR for p in values
+    )
     if results.formula or 2 * counted >= len(values):
         return
     strong, seeds = (
@@ -139,7 +146,7 @@ def keeps_every_digit(prober: Prober, results: SimulationResults) -> Iterator[Ob
             return symptom.is_too_small() and all(one.m >= steps for one in symptom.where)
         return bool(symptom.evidence["interval"][0] <= symptom.evidence["alpha"] + 1 / steps)
 
-    m = min(4 * steps, 10**4)
+    m = min(4 * steps, _MOST_DRAWS_SHOWN)
     yield Observation(
         AuditCode.ROUNDED_OUTPUT,
         "warning",
@@ -154,7 +161,11 @@ def _hides_coarser_grid(scenario: Scenario, tally: Tally, steps: int) -> bool:
     """Whether p keeps to the multiples of 1/(m+1), but never quite hits them."""
     scaled = np.array(tally.values) * (scenario.m + 1)
     gaps = np.abs(scaled - np.rint(scaled)) / (scenario.m + 1)
-    return bool(3 * scenario.m < steps and len(scaled) >= 10 and 1e-7 < gaps.max() < 1 / steps)
+    return bool(
+        _COARSER_BY * scenario.m < steps
+        and len(scaled) >= _LEAST_VALUES
+        and FLOAT32_ERROR < gaps.max() < 1 / steps
+    )
 
 
 def _hides_finer_grid(prober: Prober, steps: int) -> bool:

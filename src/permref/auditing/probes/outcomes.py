@@ -42,8 +42,8 @@ def flat_outcome_leaves_the_others_alone(prober: Prober) -> Iterator[Observation
 
 def _is_far(prober: Prober, before: Replies, after: Replies) -> bool:
     """One more outcome may raise an adjusted p-value a little, and lowers none."""
-    fell = questions.is_least(prober, after) and before.all(lambda p: p > 2 * max(after.values))
-    return (fell and not questions.is_least(prober, before)) or (
+    fell = questions.is_at_floor(prober, after) and before.all(lambda p: p > 2 * max(after.values))
+    return (fell and not questions.is_at_floor(prober, before)) or (
         after.all(lambda p: p >= 1) and before.all(lambda p: p < 0.5)
     )
 

@@ -66,11 +66,11 @@ def varies_with_the_data(prober: Prober, results: SimulationResults) -> Iterator
     if answers < _LEAST_CONSTANT_ANSWERS or any(len(tally.values) > 1 for _, tally in ran):
         return
     by_m = {scenario.m: tally.values[0] for scenario, tally in ran}
-    is_least = all(np.isclose(p, 1 / (m + 1)) for m, p in by_m.items())
+    is_at_floor = all(np.isclose(p, 1 / (m + 1)) for m, p in by_m.items())
     yield Observation(
         AuditCode.CONSTANT_P,
         "warning",
-        {"answers": answers, "by_m": by_m, "is_least": is_least},
+        {"answers": answers, "by_m": by_m, "is_at_floor": is_at_floor},
         shown=[prober.ask("typical data", prober.design.typical(), [0])],
         explains=lambda one: one.severity == "error" or one.kind in _FOLLOW_FROM_A_CONSTANT,
         blocks_pass=True,

@@ -44,7 +44,7 @@ class Replies(NamedTuple):
         return [p for p in map(_first_p, self.answers) if not math.isnan(p)]
 
     @property
-    def least(self) -> list[float]:
+    def minima(self) -> list[float]:
         """Of each answer that holds a p-value, the least over its outcomes."""
         each = (one.values or (one.value,) for one in self.answers if one.status == ANSWERED)
         numbers = ([p for p in values if not math.isnan(p)] for values in each)
@@ -86,7 +86,7 @@ class Prober:
         self._judged: dict[str, Replies] = {}
         self._acquitted: set[str] = set()
         self._all_equal: set[str] = set()
-        self._calls: dict[str, int] = {}
+        self._replies: dict[str, Replies] = {}
         self.until = until
         # Whether time ran out before some question was put.
         self.cut_short = False
@@ -106,18 +106,19 @@ class Prober:
         self,
         question_id: str,
         data: Data | Arguments | list[Data | Arguments],
-        seeds: Sequence[int],
+        seed_positions: Sequence[int],
         m: int = USUAL_M,
         judged: bool = True,
     ) -> Replies:
         """One data set with each seed, or a list of them with a seed each.
 
-        `seeds` are positions in one fixed list, so that two probes can share their seeds.
+        The positions are in one fixed list of seeds, so that two probes can share theirs. If the
+        user gave an m, it replaces `m`.
         """
-        sets = data if isinstance(data, list) else [data] * len(seeds)
+        sets = data if isinstance(data, list) else [data] * len(seed_positions)
         questions = [
-            self.arguments(one) | {"m": self.m(m), "seed": self._seeds[seed % _SEEDS]}
-            for one, seed in zip(sets, seeds, strict=True)
+            self.arguments(one) | {"m": self.m(m), "seed": self._seeds[position % _SEEDS]}
+            for one, position in zip(sets, seed_positions, strict=True)
         ]
         if isinstance(data, Data) and data.units.exchangeability.is_all_equal(data.outcome):
             self._all_equal.add(question_id)
@@ -125,6 +126,10 @@ class Prober:
 
     def put(self, question_id: str, questions: list[Question], judged: bool) -> Replies:
         """Unless the answers are `judged`, an impossible value among them is no error."""
+        # A user's own function need not draw the same data twice.
+        earlier = self._replies.get(question_id) if self.design.simulates else None
+        if earlier and not _are_alike(earlier.questions, questions):
+            raise RuntimeError(f"two different sets of questions have the id {question_id!r}")
         answers = self._state.probes.setdefault(question_id, [])
         # Data that make the target hang or die are not tried with further seeds.
         while len(answers) < len(questions) and not (
@@ -137,7 +142,7 @@ class Prober:
             answers += map(self._read, rest, more)
             self._state.probe_examples.setdefault(question_id, (questions[0], answers[0]))
             self._state.save()
-        replies, self._calls[question_id] = Replies(question_id, questions, answers), len(answers)
+        replies = self._replies[question_id] = Replies(question_id, questions, answers)
         if judged:
             self._judged[question_id] = replies
         return replies
@@ -171,7 +176,7 @@ class Prober:
 
     @property
     def calls(self) -> int:
-        return sum(self._calls.values())
+        return sum(len(one.answers) for one in self._replies.values())
 
     @property
     def gave_up(self) -> bool:
@@ -184,6 +189,12 @@ class Prober:
             return answer
         count = question["x"].shape[1] if self.design.simulates else None
         return self.setup.error_rate.read(answer, Outcomes(count))
+
+
+def _are_alike(some: Sequence[Question], others: Sequence[Question]) -> bool:
+    """Only the first of each is compared, which is enough to catch an id that is used twice."""
+    pairs = zip(some[0].values(), others[0].values(), strict=True)
+    return len(some) == len(others) and all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
 
 
 def _rounded(value: Any, decimals: int) -> Any:

@@ -35,7 +35,7 @@ def responds_to_an_effect(prober: Prober) -> Iterator[Observation]:
     if not response.all_tried:
         yield _too_few()
     # If p could not fall further, the simulation will show that as the fault that it is.
-    elif not questions.is_least(prober, plain := _ask(prober, "none", None, False, _FEW)):
+    elif not questions.is_at_floor(prober, plain := _ask(prober, "none", None, False, _FEW)):
         yield Observation(
             AuditCode.NO_RESPONSE,
             "warning",
@@ -49,7 +49,7 @@ def responds_to_an_effect(prober: Prober) -> Iterator[Observation]:
 def first_response(prober: Prober) -> Response:
     all_tried = True
     for large in (False, True):
-        if not (plain := _ask(prober, "none", None, large, _FEW)).least:
+        if not (plain := _ask(prober, "none", None, large, _FEW)).minima:
             # A target may refuse large data, but not for want of time to ask it.
             all_tried &= large and bool(plain.answers)
             continue
@@ -71,8 +71,8 @@ def _responds(
 ) -> bool | None:
     """None if it gave no answer. Of several outcomes, any one may be the one that responds."""
     for count in (_FEW, _MANY):
-        plain = _ask(prober, "none", None, large, count, outcomes).least
-        if not (planted := _ask(prober, effect_id, effect, large, count, outcomes).least):
+        plain = _ask(prober, "none", None, large, count, outcomes).minima
+        if not (planted := _ask(prober, effect_id, effect, large, count, outcomes).minima):
             return None
         if not _CONCLUSIVE < (chance := _chance_of_fall(planted, plain)) < _PROMISING:
             break
@@ -116,18 +116,18 @@ def _on_own_data(prober: Prober, design: OwnNullDesign) -> Iterator[Observation]
         # A p-value may underflow on such data, so a zero here is not held against it.
         sets = design.effect.sets(count)
         planted = prober.ask(f"your effect, {count} sets", [*sets], range(count), judged=False)
-        if not (plain.least and planted.least):
+        if not (plain.minima and planted.minima):
             yield _too_few()
             return
-        if _chance_of_fall(planted.least, plain.least) <= _CONCLUSIVE:
+        if _chance_of_fall(planted.minima, plain.minima) <= _CONCLUSIVE:
             return
     if len(planted.answers) < _MOST:
         yield _too_few()
-    elif not questions.is_least(prober, plain):
+    elif not questions.is_at_floor(prober, plain):
         yield Observation(
             AuditCode.NO_RESPONSE,
             "warning",
-            {"planted": planted.least, "plain": plain.least},
+            {"planted": planted.minima, "plain": plain.minima},
             "own effect",
             shown=[planted],
             blocks_pass=True,

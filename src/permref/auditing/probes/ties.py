@@ -24,8 +24,9 @@ _SMALL = 0.1
 _NUDGE, _NUDGED_MID_P = 1 / 64, 0.17
 # Where most relabellings tie, only a test that counts them in full gives more than this.
 _TIES_COUNTED = 0.9
-# A p-value of 1/2 lies between these with any seed, and its mean within this of 1/2 at any m.
-_NEAR_HALF, _WIDEST_SLACK = (0.25, 0.75), 0.1
+# A p-value of 1/2 lies between these with any seed. Its mean may stray from 1/2 by a slack that
+# shrinks as m grows.
+_NEAR_HALF, _LEAST_SLACK, _WIDEST_SLACK = (0.25, 0.75), 0.02, 0.1
 # Of these answers a rank statistic shows a tie in a third or more, and a mean in none.
 _NULL_SETS, _STRAY_TIES = 48, 2
 # No usual number of draws shares its grid, so a target that ignores m is not misread.
@@ -34,12 +35,12 @@ _M = 460
 
 def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
     # A test that finds ordinary data extreme too has another fault than its ties.
-    if questions.is_least(prober, ordinary := questions.ten_seeds(prober)):
+    if questions.is_at_floor(prober, ordinary := questions.ten_seeds(prober)):
         return
     constant, outlier = questions.constant(prober), None
     with suppress(NotApplicableError):
         outlier = questions.outlier(prober)
-    if outlier and questions.is_least(prober, outlier) and not _counts_twin_outliers(prober):
+    if outlier and questions.is_at_floor(prober, outlier) and not _counts_twin_outliers(prober):
         yield Observation(
             AuditCode.TIES_NOT_COUNTED,
             "warning",
@@ -47,7 +48,7 @@ def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
             shown=[outlier],
             explains=lambda one: one.is_too_small() and one.needs_ties,
         )
-    elif questions.is_least(prober, constant) or (
+    elif questions.is_at_floor(prober, constant) or (
         constant.all(lambda p: p <= _SMALL) and not ordinary.all(lambda p: p <= _SMALL)
     ):
         yield Observation(
@@ -99,7 +100,7 @@ def _rests_on_ties(prober: Prober) -> bool:
 
 def _is_half(replies: Replies) -> bool:
     """Within the noise and the bias of m draws, even if every seed makes the same ones."""
-    slack = min(_WIDEST_SLACK, 0.02 + 1 / replies.questions[0]["m"] ** 0.5)
+    slack = min(_WIDEST_SLACK, _LEAST_SLACK + 1 / replies.questions[0]["m"] ** 0.5)
     return replies.all(_could_be_half) and bool(abs(replies.mean - 0.5) < slack)
 
 
@@ -113,7 +114,7 @@ def _allowance(prober: Prober, doubled: bool) -> HalvedTies:
     in_full = not (doubled or prober.setup.error_rate.adjusts) and math.isclose(
         least, 1 / (prober.m() + 1)
     )
-    return HalvedTies(ties, 1 + doubled, in_full)
+    return HalvedTies(ties, tails=1 + doubled, counts_observed_in_full=in_full)
 
 
 def _ties_shown(prober: Prober, doubled: bool) -> TiesShown:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from permref.auditing.data.outcomes import Dependence
 from permref.auditing.diagnosis import Diagnosis
 from permref.auditing.error_rates import TAIL_ALPHA, USUAL_ALPHA
+from permref.auditing.probes.observation import Observation
 from permref.auditing.report.wording import words_for
 from permref.auditing.scenarios import Scenario, Setup
 from permref.auditing.simulation.allowances import Allowance, HalvedTies, TiesShown
@@ -42,6 +43,7 @@ def of_invalid(setup: Setup, diagnosis: Diagnosis) -> str:
         )
     if AuditCode.WRONG_TAIL in kinds:
         faults.append("rejects for an effect on the wrong side")
+    faults = faults or [f"has the fault {diagnosis.errors[0].kind.code}"]
     symptoms = [one for one in diagnosis.symptoms if one.severity == "error"]
     where = after = ""
     if symptoms and all(one.only_all_equal for one in symptoms):
@@ -53,11 +55,15 @@ def of_invalid(setup: Setup, diagnosis: Diagnosis) -> str:
             "audit it with --independent."
         )
     text = f"The test is not valid{where}: it {', and '.join(faults)}."
-    if causes := [words_for(one).cause for one in diagnosis.causes]:
+    if causes := list(map(_cause, diagnosis.causes)):
         text += (
             f" The cause{' is' if len(causes) == 1 else 's are'} that {', and that '.join(causes)}."
         )
     return text + after
+
+
+def _cause(observation: Observation) -> str:
+    return words_for(observation).cause or f"it has the fault {observation.kind.code}"
 
 
 def of_no_pass(report: Report) -> str:
@@ -71,10 +77,13 @@ def of_no_pass(report: Report) -> str:
         )
     if any(one.code == AuditCode.TOO_FEW_ANSWERS.code for one in report.findings):
         return f"Too little was answered in {calls:,} calls to say whether the test is valid."
-    return (
-        f"No inflated size in {calls:,} calls, but that proves nothing: its p-values do not "
-        "respond to the data."
-    )
+    unresponsive = {AuditCode.NO_RESPONSE.code, AuditCode.CONSTANT_P.code}
+    if any(one.code in unresponsive for one in report.findings):
+        return (
+            f"No inflated size in {calls:,} calls, but that proves nothing: its p-values do not "
+            "respond to the data."
+        )
+    return f"No inflated size in {calls:,} calls, but the findings rule out a pass."
 
 
 def of_pass(
@@ -123,6 +132,8 @@ def _conditions(setup: Setup, with_effect: bool) -> Iterator[str]:
             f"No method is exact in this design, so only a rate above {setup.design.allowance:g} "
             "times alpha counts as inflated."
         )
+    if setup.m and USUAL_ALPHA * (setup.m + 1) < 1:
+        yield f"At m = {setup.m}, (b+1)/(m+1) can never be as small as {USUAL_ALPHA}."
     if setup.weak:
         yield "Only data with no real effect in any outcome were tried."
     if setup.design.simulates:

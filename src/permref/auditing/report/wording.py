@@ -21,6 +21,7 @@ from permref.auditing.probes.enumeration import Counterexample
 from permref.auditing.probes.invariance import Rescaling
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import Replies
+from permref.auditing.probes.questions import SEPARATED_SIZE
 from permref.auditing.resuming import Repeat
 from permref.auditing.scenarios import Scenario, Setup
 from permref.auditing.simulation.formula import InferredFormula
@@ -98,6 +99,7 @@ def _inflated(proof: Inflation, setup: Setup) -> Words:
 @_words(AuditCode.WRONG_TAIL)
 def _wrong_tail(proof: Inflation, setup: Setup) -> Words:
     fix = f"Check the sign of the statistic: 'greater' means that {setup.design.greater}."
+    fix += " If the test is two-sided, leave out --alternative."
     return Words(_inflated(proof, setup).message, fix=fix)
 
 
@@ -139,7 +141,7 @@ def _no_response_to_own_null(sets: int, p: float) -> Words:
 
 @_words(AuditCode.NO_POWER)
 def _no_power(p: float, responds_to: EffectKind | None) -> Words:
-    message = f"Fully separated groups of 10 give p = {p:.3g}."
+    message = f"Fully separated groups of {SEPARATED_SIZE} give p = {p:.3g}."
     if responds_to:
         return Words(f"{message} It responds to {responds_to.label}.", fix="")
     return Words(message)
@@ -156,10 +158,10 @@ def _large_samples(n: int, large: Replies) -> Words:
 
 
 @_words(AuditCode.CONSTANT_P)
-def _constant(answers: int, by_m: Mapping[int, float], is_least: bool) -> Words:
+def _constant(answers: int, by_m: Mapping[int, float], is_at_floor: bool) -> Words:
     shown = " and ".join(f"{p:.3g} at m = {m}" for m, p in list(by_m.items())[:2])
     message = f"In {answers:,} calls on different data, p was always the same: {shown}."
-    if is_least:
+    if is_at_floor:
         message += " That is 1/(m+1), so no draw is ever counted as extreme."
     return Words(message, "p is a constant")
 
@@ -392,10 +394,11 @@ def _fitted_tail(m: int, p: float) -> Words:
 
 @_words(AuditCode.ROUNDED_OUTPUT)
 def _rounded(decimals: int) -> Words:
+    places = f"{decimals} decimal{'s' * (decimals > 1)}"
     return Words(
-        f"Every p-value has {decimals} decimals at most, whatever m is. The least one, 1/(m+1), "
+        f"Every p-value has {places} at most, whatever m is. The least one, 1/(m+1), "
         f"becomes zero once m passes {2 * 10**decimals:,}.",
-        f"p is rounded to {decimals} decimals",
+        f"p is rounded to {places}",
     )
 
 

@@ -26,6 +26,7 @@ class Batch(NamedTuple):
     scenario: Scenario
     error_rate: ErrorRate
     seed: int
+    # Which round or retry it belongs to; each has random numbers of its own.
     stage: int
     start: int
     size: int
@@ -49,19 +50,19 @@ class BatchQueue:
     def __init__(self, run: Run, state: State, setup: Setup, progress: Progress) -> None:
         self._run, self._state, self._setup, self._progress = run, state, setup, progress
 
-    def in_turn(self, scenarios: Sequence[Scenario], calls: int, until: Deadline) -> None:
+    def survey(self, scenarios: Sequence[Scenario], calls: int, until: Deadline) -> None:
         """The first calls of every scenario, as many of a small one as of a large one."""
         each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
         batches = heapq.merge(*each, key=lambda batch: batch.start)
-        self._screen(scenarios, takewhile(lambda batch: batch.start < calls, batches), until)
+        self._advance(scenarios, takewhile(lambda batch: batch.start < calls, batches), until)
 
-    def in_step(self, scenarios: Sequence[Scenario], until: Deadline) -> None:
+    def screen(self, scenarios: Sequence[Scenario], until: Deadline) -> None:
         """All scenarios advance together, so that a run cut short has its share of each."""
         each = (self._batches(one, 0, _LARGEST_BATCH) for one in scenarios)
         batches = heapq.merge(*each, key=lambda batch: batch.start / batch.scenario.replicates)
-        self._screen(scenarios, batches, until)
+        self._advance(scenarios, batches, until)
 
-    def _screen(
+    def _advance(
         self, scenarios: Sequence[Scenario], batches: Iterable[Batch], until: Deadline
     ) -> None:
         tallies = {one.id: self._state.tallies[TallyKey(one.id)] for one in scenarios}
@@ -69,7 +70,7 @@ class BatchQueue:
         for _ in self._count(batches, tallies, until):
             self._progress("Simulating", sum(one.asked for one in tallies.values()), planned)
 
-    def in_sequence(
+    def until_decided(
         self,
         scenario: Scenario,
         stage: int,

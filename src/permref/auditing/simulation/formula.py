@@ -23,7 +23,7 @@ _OFF_BY = 2
 # Beyond this, a certified size takes too long for a column of a report.
 _LARGEST_PREDICTED_M = 10**5
 # The error of a few operations on doubles, and that of a target's own equation (1).
-_DOUBLE_ERROR, _EQUATION_ERROR = 1e-14, 1e-7
+DOUBLE_ERROR, _EQUATION_ERROR = 1e-14, 1e-7
 
 
 class InferredFormula(NamedTuple):
@@ -69,10 +69,10 @@ class InferredFormula(NamedTuple):
 def _sizes(rule: str, doubled: bool, draws: int, alpha: float, total: int) -> dict[str, float]:
     # A doubled test rejects in either of two tails, each at half the level.
     tails = 1 + doubled
-    level = Fraction(str(alpha)) / tails
+    per_tail = Fraction(str(alpha)) / tails
     ways = {
-        "with_replacement": size_routes(rule, draws, level, total),
-        "without_replacement": size_routes(rule, min(draws, total - 1), level, total, False),
+        "with_replacement": size_routes(rule, draws, per_tail, total),
+        "without_replacement": size_routes(rule, min(draws, total - 1), per_tail, total, False),
     }
     # Equation (1) implies replacement, and what b/m does once draws run out is anyone's guess.
     if rule == "exact" or (rule == "estimate" and draws >= total):
@@ -101,9 +101,9 @@ def infer(scenario: Scenario, seen: list[float], setup: Setup) -> InferredFormul
 
 
 def denominators(values: Floats) -> Iterator[int]:
-    """That of distinct p-values taken as doubles, as singles, and as rounded decimals."""
+    """The common denominator of distinct p-values, read as doubles, singles, then as rounded."""
     printed = Precision.of_doubles(values)
-    doubles = np.full_like(values, _DOUBLE_ERROR)
+    doubles = np.full_like(values, DOUBLE_ERROR)
     for slack in (doubles, values * FLOAT32_ERROR + doubles, printed.slack(values)):
         if len(found := lattice.denominators(values, slack)) == 1:
             yield found[0]

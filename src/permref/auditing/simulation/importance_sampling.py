@@ -1,4 +1,7 @@
-"""A sequential test of the error rate at one level, on null data drawn where the target rejects."""
+"""A sequential test of the error rate at one level, on null data drawn where the target rejects.
+
+Such data are weighted back, so reports and the rest of the code call this a weighted test.
+"""
 
 import math
 from collections.abc import Callable
@@ -20,6 +23,8 @@ from permref.lattice import Floats
 
 
 class Focus(NamedTuple):
+    """The level that one weighted test aims at, and its calls."""
+
     alpha: float
     # A multiple of 2/α, less one, so that a doubled test too can have a size of exactly α.
     m: int
@@ -29,7 +34,8 @@ class Focus(NamedTuple):
     sure_rounds: int
 
 
-FOCUSES = (
+# The risk in `e_values` is divided for this many.
+FOCUSES: tuple[Focus, Focus] = (
     Focus(USUAL_ALPHA, 399, (0.1, 0.2, 0.4, 0.8, 1.5, 3.0), sure_rounds=3),
     Focus(TAIL_ALPHA, 9999, (0.025, 0.035, 0.06, 0.12, 0.16), sure_rounds=2),
 )
@@ -70,7 +76,7 @@ class ImportanceTest:
             key = TallyKey(scenario.id, f"round {stage} against {self._allowance:g} alpha")
             self._tallies.append(tally := self._state.tallies[key])
             doing = f"Weighing alpha = {self.alpha:g}"
-            queue.in_sequence(scenario, stage, tally, self._undecided, until, doing)
+            queue.until_decided(scenario, stage, tally, self._undecided, until, doing)
             if tally.asked < calls or not self._undecided():
                 return
 

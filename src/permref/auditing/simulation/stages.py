@@ -34,7 +34,7 @@ from permref.lattice import Floats
 
 # The weighted tests and the suspects share this many times `replicates`.
 _FOLLOW_UP_SHARE = 8
-# The end of a batch. Thirteen calls that all give p = 0.2 or less are a proof.
+# Thirteen calls that all give p = 0.2 or less prove a fault, and the next batch ends at 19.
 _SURVEY_CALLS = 19
 # As log likelihood ratios: worth trying again, and no longer worth it.
 _LEAST_SUSPICION, _GIVE_UP = 2.0, -2.5
@@ -63,7 +63,7 @@ class Detectable(NamedTuple):
     scenario: Scenario | None
 
 
-class Suspect(NamedTuple):
+class SuspectScenario(NamedTuple):
     """A scenario and a level at which the rate looks too high, and by what odds ratio."""
 
     score: float
@@ -88,9 +88,9 @@ class Simulation:
     def run(self, queue: BatchQueue, budget: Budget) -> None:
         """Breadth first, then the most telling calls."""
         self.survey(queue, budget.deadline(_ALL_ENDS))
-        for test, share in zip(self.weighted, _WEIGHTED_END, strict=False):
+        for test, share in zip(self.weighted, _WEIGHTED_END, strict=bool(self.weighted)):
             test.run(queue, budget.deadline(share))
-        queue.in_step(self.scenarios, budget.deadline(_SCREEN_ENDS))
+        queue.screen(self.scenarios, budget.deadline(_SCREEN_ENDS))
         for test in self.weighted:
             test.run(queue, budget.deadline(_ALL_ENDS))
         left = _FOLLOW_UP_SHARE * self.setup.replicates
@@ -102,7 +102,7 @@ class Simulation:
 
     def survey(self, queue: BatchQueue, until: Deadline) -> None:
         """A few calls in every scenario: enough to prove a gross fault in any one."""
-        queue.in_turn(self.scenarios, _SURVEY_CALLS, until)
+        queue.survey(self.scenarios, _SURVEY_CALLS, until)
 
     def unanswered(self) -> list[Scenario]:
         """The scenarios of ordinary data in which half of the calls or more gave no p-value."""
@@ -164,7 +164,7 @@ class Simulation:
         return found
 
     def detectable(self, hurried: bool) -> dict[str, Detectable | None]:
-        """By their JSON keys. The first two are for any fault; the last two for p scaled down."""
+        """The smallest error rates that this run would have proved, keyed as in the JSON."""
 
         def on_plain_data(scenario: Scenario | None, alpha: float) -> Detectable | None:
             tally = self.tally(scenario) if scenario else self.pooled()
@@ -213,7 +213,7 @@ class Simulation:
         return np.minimum(mean, 1)
 
     def _weighted_bounds(self, scenario: Scenario) -> Floats:
-        """They are fixed before the screen can bear an allowance out, so each is granted."""
+        """Importance sampling runs before an allowance can be confirmed, so all are assumed."""
         return self._bounds(self._allowances, scenario, None)
 
     def _bounds(
@@ -222,7 +222,7 @@ class Simulation:
         excess = sum(one.excess(scenario, seen) for one in allowances)
         return np.minimum(self.setup.design.allowance * LEVELS + excess, 1)
 
-    def _suspects(self) -> list[Suspect]:
+    def _suspects(self) -> list[SuspectScenario]:
         suspects = []
         for scenario, tally in self.screened():
             bounds = self.bounds(scenario)
@@ -232,11 +232,11 @@ class Simulation:
                 bound = bounds[level]
                 rate = bound + _SHARE_OF_EXCESS * (tally.rejections[level] / tally.asked - bound)
                 odds_ratio = rate / (1 - rate) * (1 - bound) / bound
-                suspects.append(Suspect(scores[level], scenario, level, odds_ratio))
+                suspects.append(SuspectScenario(scores[level], scenario, level, odds_ratio))
         return sorted(suspects, key=lambda suspect: -suspect.score)[: e_values.SUSPECTS]
 
     def _retry(
-        self, suspect: Suspect, stage: int, most: int, queue: BatchQueue, until: Deadline
+        self, suspect: SuspectScenario, stage: int, most: int, queue: BatchQueue, until: Deadline
     ) -> int:
         """A sequential test of one scenario at one level, chosen beforehand, on fresh data."""
         _, scenario, level, odds_ratio = suspect
@@ -253,7 +253,7 @@ class Simulation:
             return _GIVE_UP < log_e() < -math.log(e_values.RISK_PER_SUSPECT)
 
         again = replace(scenario, replicates=min(most, 2 * _FOLLOW_UP_SHARE * scenario.replicates))
-        queue.in_sequence(again, stage, tally, undecided, until, "Trying suspects again")
+        queue.until_decided(again, stage, tally, undecided, until, "Trying suspects again")
         if e_values.proves(log_e(), e_values.RISK_PER_SUSPECT):
             self._confirmed.append(Inflation(scenario, level, tally, bound))
         self._retries.append((scenario, tally))

@@ -28,6 +28,7 @@ class State:
         self.repeats = False
         # What is known of copies of the target that were started without being asked for:
         # "unchecked" while their answers await a check, and "disturbed" once they have failed it.
+        # None if there were no copies, or if they passed.
         self.copies: Literal["unchecked", "disturbed"] | None = None
         # Called only between steps, so that a checkpoint never holds half of one.
         self.save: Callable[[], None] = lambda: None

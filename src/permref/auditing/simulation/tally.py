@@ -49,6 +49,7 @@ def kind_of(answer: Answer) -> str:
 class Tally:
     asked: int = 0
     answered: int = 0
+    # The calls in which the target hung or died.
     costly: int = 0
     kinds: Counter[str] = field(default_factory=Counter)
     # At each level, the sum of the errors. A question without a p-value adds none.
