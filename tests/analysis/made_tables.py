@@ -4,7 +4,7 @@ import random
 import statistics
 
 from permref.analysis.columns import choose_columns
-from permref.analysis.rows import without_summaries
+from permref.analysis.rows import observations
 from permref.files.assembly import assemble
 from permref.inputs import InputError
 
@@ -24,6 +24,24 @@ FOOTERS = [
     [statistics.mean, statistics.stdev],
     [statistics.mean, statistics.stdev, len],
     [statistics.median, min, max],
+]
+# What may befall an honest table, and what else may be typed into one.
+QUIRKS = [
+    "a last row without its id",
+    "an empty row before the last",
+    "a block of summaries beside it",
+    "a last remark, average",
+    "a last subject called Total",
+    "no header",
+]
+INTRUDERS = [
+    "a total under one column",
+    "means, then percentages",
+    "a p-value, labelled",
+    "a p-value, bare",
+    "a header of years",
+    "a header of 0 and 1",
+    "a second table",
 ]
 
 
@@ -63,6 +81,49 @@ def made(seed, kind, layout, summary=None):
     return [row if "with" in layout else row[1:] for row in rows], lines
 
 
+def with_quirk(seed, kind, quirk):
+    """An honest table."""
+    if quirk == "a last subject called Total":
+        rows = made(seed, kind, "wide, with names")[0]
+        rows[-1][0] = "Total"
+        return rows
+    rows = made(seed, kind, ["long, with ids", "wide, with ids"][seed % 2])[0]
+    if quirk == "a last row without its id":
+        rows[-1][0] = ""
+    elif quirk == "an empty row before the last":
+        rows = [row[1:] for row in [*rows[:-1], [], rows[-1]]]
+    elif quirk == "a block of summaries beside it":
+        mean = statistics.mean(float(row[2]) for row in rows[1:])
+        block = [["", "", ""]] * (len(rows) - 2) + [["", "Mean", f"{mean:.2f}"], ["", "n", "9"]]
+        rows = [row + beside for row, beside in zip(rows, block, strict=True)]
+    elif quirk == "a last remark, average":
+        remarks = ["remark", *[""] * (len(rows) - 2), "average"]
+        rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
+    elif quirk == "no header":
+        rows = made(seed, kind, "wide")[0][1:]
+    return rows
+
+
+def with_intruder(seed, kind, intruder):
+    """The rows, and the lines that hold no observation."""
+    rows = made(seed, kind, "wide, with names" if "labelled" in intruder else "wide")[0]
+    a, b = ([float(row[i]) for row in rows[1:]] for i in (-2, -1))
+    if "header" in intruder:
+        return [["2023", "2024"] if "years" in intruder else ["0", "1"], *rows[1:]], {1}
+    means, p = [statistics.mean(a), statistics.mean(b)], random.Random(seed).random() ** 3
+    foot = {
+        "a total under one column": [[f"{sum(a):.12g}", ""]],
+        "means, then percentages": [
+            [f"{mean:.10g}" for mean in means],
+            [f"{100 * mean / means[0]:.10g}" for mean in means],
+        ],
+        "a p-value, labelled": [["p-value", f"{p:.2g}", ""]],
+        "a p-value, bare": [[f"{p:.6g}", ""]],
+        "a second table": [[], *made(seed + 1, kind, "wide")[0]],
+    }[intruder]
+    return rows + foot, set(range(len(rows) + 1, len(rows) + len(foot) + 1))
+
+
 def untidy(seed, count):
     """Honest scores, with stray empty rows, and ids, groups and values missing here and there."""
     rng, rows = random.Random(seed), [["id", "group", "value"]]
@@ -77,8 +138,9 @@ def untidy(seed, count):
 def ending(rows, summary_lines):
     sheet, notes = assemble(enumerate(rows, 1), "table", []), []
     named = (["value"], "group") if sheet.has("group") else (["a", "b"], None)
+    columns = choose_columns(sheet, *(named if sheet.has_header else (["1", "2"], None)), [], [])
     try:
-        kept = without_summaries(sheet, choose_columns(sheet, *named, [], []), [], [], None, notes)
+        kept = observations(sheet, columns, [], [], None, notes)
     except InputError:
         return "stopped"
     left_out = set(sheet.lines.tolist()) - set(kept.lines.tolist())
@@ -86,4 +148,4 @@ def ending(rows, summary_lines):
         return "lost a row, with a note" if notes else "lost a row in silence"
     if left_out and left_out == summary_lines:
         return "passed over"
-    return "counted, with a note" if any("Counted" in note for note in notes) else "counted"
+    return "counted, with a note" if notes else "counted"

@@ -68,7 +68,23 @@ def test_summaries_in_a_workbook(run):
     [
         (f"{BARE}/2.5,6.5", "6"),
         ("id,who,control,drug/1,A,1,5/2,B,2,6/3,C,3,7/4,D,4,8/5,Mean,9,9", "6"),
-        (f"{BARE}//4,8", "7"),
+        (f"{BARE}/,26", "6"),
+        (f"{BARE}/10,", "6"),
+        (f"{BARE}/10,26/0.0021,", "6-7"),
+        (f"{BARE}/2.5,6.5/100,260", "6-7"),
+        (f"{BARE}/2.5,6.5/1.291,1.291/0.0047,", "6-8"),
+        (f"{BARE}/,0.00209274", "6"),
+        (f"{NAMED}/p-value,0.07,", "6"),
+        (f"{NAMED}/Welch t-test,,0.07", "6"),
+        (f"{NAMED}/% of control,100,260", "6"),
+        (f"{NAMED}/Difference,,4", "6"),
+        (f"{NAMED}/Mean,2.1,6.9", "6"),
+        (f"{NAMED}/Total,11,27", "6"),
+        ("g,y/a,1/a,2/a,3/a,4/b,5/b,6/b,7/b,8/b,26", "10"),
+        ("g,y/a,1/a,2/a,3/a,4/b,5/b,6/b,7/b,8/b,36", "10"),
+        ("g,y/a,1/a,2/a,3/a,4/a,10/b,5/b,6/b,7/b,8/b,26", "6,11"),
+        (f"{BARE}//control,drug/9,11/10,10", "8-9"),
+        ("g,y/a,1/a,2/a,3/a,4/b,5/b,6/b,7/b,8/g,y/a,3/b,2", "11-12"),
         (f"{BARE}/2.5,", "6"),
         (f"{NAMED}/Meðaltal,2.5,6.5/Staðalfrávik,1.29,1.29", "6-7"),
         (f"{NUMBERED}//skewness,0,0", "7"),
@@ -102,6 +118,15 @@ def test_means_under_columns_of_different_lengths(run):
         (f"{NUMBERED}/5,2.5,6.5", [5, 5], True),
         (f"{NAMED}/Max,2,9", [5, 5], False),
         ("control,drug/0,0/0,0/0,0/0,0", [4, 4], False),
+        (f"{BARE}//4,8", [5, 5], True),
+        (f"{NAMED}/Total,4,5", [5, 5], True),
+        ("g,note,y/a,,1.2/a,,1.9/a,,1.4/b,,2.6/b,,2.2/b,average,2.9", [3, 3], True),
+        ("g,y,,/a,1.2,,/a,1.9,,/a,1.4,,/b,2.6,,/b,2.2,,/b,2.9,Mean,2.03", [3, 3], False),
+        ("control,drug,,/1,5,,/2,7,,/4,9,Mean,4.9/3,6,SD,2.6/7,5,n,10", [5, 5], False),
+        ("id,g,y/1,a,4/2,a,7/3,a,4/4,a,6/5,a,6/6,b,7/7,b,5/8,b,7/9,b,4/,b,1.5", [5, 5], True),
+        ("id,g,y/1,a,4/2,a,6/3,a,5/4,a,7/5,b,3/6,b,9/7,b,6/,b,4", [4, 4], True),
+        ("g,y/a,5/a,0/a,3/a,2/a,2/b,5/b,2/b,2/b,1/b,1", [5, 5], False),
+        ("g,y/a,1/a,2/a,7/g,y/b,5/b,9/b,6", [3, 3], False),
         ("g,y/a,1/a,2/a,3//b,2/b,6/b,9", [3, 3], False),
         ("g,y/Partial,1/Partial,2/Partial,3/Partial,5/Total,11/Total,7", [4, 2], False),
         (
@@ -118,8 +143,45 @@ def test_honest_rows_are_counted(run, table, counts, is_noted):
 
 
 def test_a_row_that_was_passed_over_can_be_used(run):
-    assert sizes(run(text(f"{NAMED}/Sum,3,6"), *WIDE)) == [4, 4]
-    assert sizes(run(text(f"{NAMED}/Sum,3,6"), *WIDE, "--use-lines", "6")) == [5, 5]
+    assert sizes(run(text(f"{NAMED}/Sum,10,26"), *WIDE)) == [4, 4]
+    assert sizes(run(text(f"{NAMED}/Sum,10,26"), *WIDE, "--use-lines", "6")) == [5, 5]
+
+
+def test_large_values_that_lie_close_together_are_not_summaries(run):
+    rows = "/".join(f"{'ab'[i > 5]},{1234567890123450 + 10 * i}" for i in range(12))
+    assert run(text(f"g,y/{rows}"), *LONG)["fraction"] == "1/462"
+
+
+def test_each_row_is_given_its_own_reason(run):
+    with pytest.raises(InputError) as error:
+        run(text(f"{BARE}/2.5,6.5/1.291,1.291/0.0047,"), *WIDE)
+    assert (
+        "line 6 holds the mean of other rows; line 7 holds the standard deviation of other rows; "
+        "line 8 stands below a summary row."
+    ) in str(error.value)
+
+
+# Each of the five pairs rises, as 2 of the 32 relabellings do one way or the other.
+PAIRS, ALL_RISE = "12.1,15.4/14.3,16.1/13.8,14.9/15.2,17.3/11.9,15.8", "1/16"
+
+
+@pytest.mark.parametrize("header", ["2023,2024", "0,1", "10,20", "0.5,100"])
+def test_a_header_of_numbers_is_not_counted(run, header):
+    table = text(f"{header}/{PAIRS}")
+    with pytest.raises(InputError, match="line 1 may be a header"):
+        run(table, "--paired")
+    assert run(table, "--paired", "--skip-lines", "1")["fraction"] == ALL_RISE
+    assert sizes(run(table, "--paired", "--use-lines", "1")) == [6, 6]
+    x, y = header.split(",")
+    assert run(table, "--paired", "--value", x, "--value", y)["fraction"] == ALL_RISE
+
+
+def test_a_table_without_a_header_is_counted_with_a_note(run):
+    answer = run(text(PAIRS), "--paired", "--value", "1", "--value", "2")
+    assert answer["fraction"] == ALL_RISE
+    assert "line 1 was read as data" in answer["notes"][0]
+    with pytest.raises(InputError, match="has no column 'a'"):
+        run(text("a,1/a,2/b,3/b,4"), "--value", "2", "--group", "a")
 
 
 def test_a_subject_called_max_stays_above_the_mean(run):
@@ -153,6 +215,16 @@ def test_honest_tables_lose_nothing_and_are_seldom_stopped():
     found = endings(20, None)
     assert set(found) <= {"counted", "counted, with a note", "stopped"}
     assert found["stopped"] < 0.01 * found.total()
+
+
+@pytest.mark.parametrize("quirk", made_tables.QUIRKS)
+def test_a_quirk_loses_nothing_and_seldom_stops_a_table(quirk):
+    tables = (
+        made_tables.with_quirk(s, kind, quirk) for s in range(10) for kind in made_tables.KINDS
+    )
+    found = Counter(made_tables.ending(rows, set()) for rows in tables)
+    assert set(found) <= {"counted", "counted, with a note", "stopped"}
+    assert found["stopped"] < 0.1 * found.total()
 
 
 def test_untidy_tables_lose_nothing_and_are_seldom_stopped():

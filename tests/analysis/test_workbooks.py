@@ -117,10 +117,67 @@ def test_a_formula_over_its_own_column_marks_a_summary(run):
     assert run(zipped(parts), *options)["fraction"] == "1/35"
 
 
+@pytest.mark.parametrize("formula", ["KURT(s!A2:A5)", "KURT('s'!$A$2:$A$5)", "SUBTOTAL(109,T[a])"])
+def test_a_formula_may_name_its_own_sheet_or_table(run, formula):
+    rows = [("a", "b"), (1, 5), (2, 6), (3, 7), (4, 8), (6,)]
+    content = with_formulas(rows, {"A6": f"<f>{formula}</f>"})
+    assert run(content, "--value=a", "--value=b")["fraction"] == "1/35"
+
+
+@pytest.mark.parametrize("formula", ["_xlfn.T.TEST(ctl,trt,2,2)", "A2+A3+A4", "SUM(A2:A5)-4"])
+def test_other_formulas_over_the_data_are_the_users_to_decide(run, formula):
+    rows = [("a", "b"), (1, 5), (2, 6), (3, 7), (4, 8), (6,)]
+    with pytest.raises(InputError, match="line 6 may hold a summary: it has a formula"):
+        run(with_formulas(rows, {"A6": f"<f>{formula}</f>"}), "--value=a", "--value=b")
+
+
+@pytest.mark.parametrize("corrected", [[13], range(4, 14)])
+@pytest.mark.parametrize("formula", ["9-AVERAGE($A$2:$A$3)", "AVERAGE($A$2:$A$3)"])
+def test_a_formula_over_rows_that_are_not_tested_is_an_observation(run, formula, corrected):
+    rows = [("v", "g"), (0.1, "blank"), (0.2, "blank"), *separated()[1:]]
+    content = with_formulas(rows, {f"A{line}": f"<f>{formula}</f>" for line in corrected})
+    assert run(content, *COLUMNS, "--keep=a", "--keep=b")["fraction"] == SEPARATED
+
+
+@pytest.mark.parametrize("make", FORMATS)
+def test_an_empty_template_does_not_win_over_the_data(run, make):
+    template = placed([("id", "g", "v"), *([i] for i in range(50))])
+    content = make({"template": template, "data": placed(separated())})
+    assert run(content, *COLUMNS)["fraction"] == SEPARATED
+
+
+def test_an_error_names_the_sheet_that_was_read_and_the_hidden_one(tmp_path):
+    sheets = {"notes": placed([["see data"]]), "raw": placed([["p"], [0.5], [0.25]])}
+    (tmp_path / "t").write_bytes(xlsx(sheets, {"raw": 1}))
+    with pytest.raises(InputError, match=r"sheet 'notes'.*--sheet reads the hidden 'raw'"):
+        inspect_results(tmp_path / "t")
+
+
 def parquet(values, groups):
     content = io.BytesIO()
     pd.DataFrame({"v": pd.array(values), "g": pd.array(groups)}).to_parquet(content)
     return content.getvalue()
+
+
+@pytest.mark.needs_module("pyarrow")
+@pytest.mark.parametrize("second", ["2024-02-01", "2024-02-01 09:30"])
+def test_parquet_has_the_dates_and_lines_of_its_csv(run, second):
+    days = [pd.Timestamp("2024-01-01")] * 3 + [pd.Timestamp(second)] * 3
+    frame = pd.DataFrame({"v": [1.5, None, 2.5, 7.5, 5.5, 9.5], "g": days})
+    answer, expected = run(frame.to_parquet(), *COLUMNS), run(frame.to_csv(index=False), *COLUMNS)
+    assert answer == expected
+    assert [one["line"] for one in answer["dropped"]] == [3]
+
+
+@pytest.mark.parametrize("start", [2**53, 95 * 10**14])
+def test_doubles_just_past_exact_integers_are_not_taken_as_exact(run, start):
+    def table(form):
+        return "v,g\n" + "".join(f"{form(v)},{g}\n" for v, g in separated(start)[1:])
+
+    with pytest.raises(InputError, match="too large for a double"):
+        run(table(float), *COLUMNS)
+    assert "may have lost" in run(table(lambda v: int(float(v))), *COLUMNS)["notes"][0]
+    assert run(table("{}.0".format), *COLUMNS)["fraction"] == SEPARATED
 
 
 @pytest.mark.needs_module("pyarrow")

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from permref.analysis.columns import Columns, choose_columns
 from permref.analysis.measurements import check_large_labels, rounded
-from permref.analysis.rows import without_skipped, without_summaries
+from permref.analysis.rows import observations, without_skipped
 from permref.analysis.samples import Dropped, Groups, group_cells, read_groups
 from permref.files.decimals import MARKS, MAX_DIGITS
 from permref.files.sheet import Sheet
@@ -86,7 +86,7 @@ def analyse(sheet: Sheet, request: Request, announce: Callable[[str], None]) -> 
     if request.paired and request.pair is None and columns.group is not None:
         raise InputError("--paired pairs the columns of each row; with --group, give --pair COLUMN")
     mark = request.decimal_mark and MARKS[request.decimal_mark]
-    sheet = without_summaries(sheet, columns, request.keep, request.use_lines, mark, notes)
+    sheet = observations(sheet, columns, request.keep, request.use_lines, mark, notes)
     check_large_labels(sheet, columns.labels, notes)
     places = group_cells(sheet, columns, request.keep, request.x, notes)
     groups, dropped = read_groups(sheet, columns, places, request.matched, mark, notes)

@@ -51,7 +51,7 @@ def choose_columns(
             notes.append("Took each column as a group. If one names the groups, give --group.")
             return chosen._replace(values=free)
     raise InputError(
-        f"say which columns of {sheet.name} to use: --value COLUMN --group COLUMN, or "
+        f"say which columns of {sheet.place} to use: --value COLUMN --group COLUMN, or "
         f"--value COLUMN --value COLUMN if each group has its own; {sheet.listing()}"
     )
 

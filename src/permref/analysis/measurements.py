@@ -10,6 +10,7 @@ from permref.inputs import InputError, brief
 
 # As 0.30000000000000004 and 2.6999999999999997, which arithmetic in doubles leaves.
 _BINARY_NOISE = re.compile(r"\.\d*[1-9]\d*0{8}\d?\d?[1-9]$|[1-9]\.0{10}\d*[1-9]$|\.\d*9{9}\d{0,3}$")
+_AS_A_DOUBLE = re.compile(r"[eE]|[.,]0+$")
 # Values that agree in 12 digits differ only in the few that a double or a spreadsheet blurs.
 _BLURRED = Decimal("1e-12")
 
@@ -65,8 +66,17 @@ def rounded(value: Decimal, places: int) -> Decimal:
 def _check_large_values(
     sheet: Sheet, printed: dict[Cell, str], values: dict[Cell, Decimal], notes: list[str]
 ) -> None:
-    cut = next((place for place, text in printed.items() if _lacks_last_digits(text)), None)
+    large = {place: v for place, v in values.items() if abs(v) >= cells.EXACT_INTEGERS}
+    # Digits that no double has show that the numbers were written in full.
+    are_doubles = all(Decimal(float(value)) == value for value in large.values())
+    marked = (place for place in large if _lacks_last_digits(printed[place]))
+    cut = next((place for place in marked if are_doubles or "e" in printed[place].lower()), None)
     if cut is None:
+        if large and are_doubles:
+            notes.append(
+                "Every value past 2^53 is one that a double holds, so they may have lost their "
+                "last digits. They were read as printed."
+            )
         return
     problem = f"{brief(printed[cut])} is too large for a double to hold every digit"
     if max(values.values()) - min(values.values()) < _BLURRED * abs(values[cut]):
@@ -78,6 +88,6 @@ def _check_large_values(
 
 
 def _lacks_last_digits(text: str) -> bool:
-    """Whether it is like 1.7e+18, as programs print a long integer that became a double."""
-    number = cells.number(text) if "e" in text.lower() else None
+    """Whether it is like 1.7e+18 or 9500000000000002.0, as a long integer prints as a double."""
+    number = cells.number(text) if _AS_A_DOUBLE.search(text) else None
     return number is not None and abs(number) >= cells.EXACT_INTEGERS

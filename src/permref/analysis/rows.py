@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from permref.analysis.columns import Columns
+from permref.analysis.headers import check_first_row, check_one_table
 from permref.analysis.labels import is_same, tidy
 from permref.files import cells
 from permref.files.sheet import Sheet, named_lines
@@ -16,6 +18,22 @@ from permref.inputs import InputError, brief
 _LINES = re.compile(r"\s*(\d{1,12})\s*(?:[-–]\s*(\d{1,12})\s*)?")
 
 
+def observations(
+    sheet: Sheet,
+    columns: Columns,
+    keep: Sequence[str],
+    use: Sequence[str],
+    decimal_mark: str | None,
+    notes: list[str],
+) -> Sheet:
+    """The rows that hold observations. Those on the lines to `use` are above suspicion."""
+    known_data = set(rows_at(sheet, "--use-lines", use))
+    if not (sheet.has_header or 0 in known_data):
+        check_first_row(sheet, columns, decimal_mark, notes)
+    check_one_table(sheet, columns, known_data, notes)
+    return _without_summaries(sheet, columns, keep, known_data, decimal_mark, notes)
+
+
 def rows_at(sheet: Sheet, option: str, typed: Sequence[str]) -> list[int]:
     """The positions of the rows on lines typed as 6,9-11."""
     chosen = np.zeros(len(sheet), bool)
@@ -24,7 +42,9 @@ def rows_at(sheet: Sheet, option: str, typed: Sequence[str]) -> list[int]:
             raise InputError(f"{option} takes line numbers such as 6,9-11, not {brief(item)}")
         here = (sheet.lines >= int(match[1])) & (sheet.lines <= int(match[2] or match[1]))
         if not here.any():
-            raise InputError(f"{option} {item.strip()}: the table in {sheet.name} has no row there")
+            raise InputError(
+                f"{option} {item.strip()}: the table in {sheet.place} has no row there"
+            )
         chosen |= here
     return np.flatnonzero(chosen).tolist()
 
@@ -36,17 +56,18 @@ def without_skipped(
     if both := sorted({*rows} & {*rows_at(sheet, "--use-lines", use)}):
         raise InputError(f"{sheet.where(both[0])} is in both --skip-lines and --use-lines")
     if len(rows) == len(sheet):
-        raise InputError(f"--skip-lines leaves no rows in {sheet.name}")
+        raise InputError(f"--skip-lines leaves no rows in {sheet.place}")
     if rows:
         notes.append(f"Left out by --skip-lines: {named_lines(sheet.lines[rows].tolist())}.")
-    return sheet.without(rows)
+    # A first row that is left out may be the header, and the next is then not in doubt.
+    return replace(sheet.without(rows), has_header=sheet.has_header or 0 in rows)
 
 
-def without_summaries(
+def _without_summaries(
     sheet: Sheet,
     columns: Columns,
     keep: Sequence[str],
-    use: Sequence[str],
+    known_data: set[int],
     decimal_mark: str | None,
     notes: list[str],
 ) -> Sheet:
@@ -57,40 +78,49 @@ def without_summaries(
         columns.labels,
         decimal_mark=decimal_mark,
         trusted=list(map(tidy, keep)),
-        known_data=set(rows_at(sheet, "--use-lines", use)),
+        known_data=known_data,
     )
     rows: dict[Certainty, list[int]] = {certainty: [] for certainty in Certainty}
     for row, suspect in found.items():
-        is_sure = suspect.certainty in (Certainty.CERTAIN, Certainty.LABELLED)
-        if is_sure or _would_count(sheet, columns, keep, row):
-            rows[Certainty.CERTAIN if is_sure else suspect.certainty].append(row)
-
-    def lines(certainty: Certainty) -> tuple[str, str]:
-        numbers = sheet.lines[rows[certainty]].tolist()
-        return named_lines(numbers), named_lines(numbers, as_option=True)
+        if suspect.certainty is Certainty.CERTAIN or _would_count(sheet, columns, keep, row):
+            rows[suspect.certainty].append(row)
 
     def why(some: list[int]) -> str:
-        return f"{'the first' if some[1:] else 'it'} {found[some[0]].reason}"
+        by_reason: dict[str, list[int]] = {}
+        for row in some:
+            by_reason.setdefault(found[row].reason, []).append(row)
+        if len(by_reason) == 1:
+            return f"{'each' if some[1:] else 'it'} {found[some[0]].reason}"
+        return "; ".join(
+            f"{'each of ' * (len(those) > 1)}{_lines(sheet, those)[0]} {reason}"
+            for reason, those in by_reason.items()
+        )
 
     if doubtful := rows[Certainty.DOUBTFUL]:
-        said, typed = lines(Certainty.DOUBTFUL)
+        said, typed = _lines(sheet, doubtful)
         raise InputError(
-            f"{sheet.name}, {said} may hold {'summaries' if doubtful[1:] else 'a summary'}: "
+            f"{sheet.place}, {said} may hold {'summaries' if doubtful[1:] else 'a summary'}: "
             f"{why(doubtful)}. For observations, give --use-lines {typed}; otherwise "
             f"delete the summaries, or leave out whole rows with --skip-lines {typed}"
         )
     if sure := rows[Certainty.CERTAIN]:
-        said, typed = lines(Certainty.CERTAIN)
+        said, typed = _lines(sheet, sure)
         notes.append(
             f"Passed over the summary row{'s' * (len(sure) > 1)} on {said}: {why(sure)}. "
             f"--use-lines {typed} overrules this."
         )
     if possible := rows[Certainty.POSSIBLE]:
-        said, typed = lines(Certainty.POSSIBLE)
+        said, typed = _lines(sheet, possible)
         notes.append(
             f"Counted {said} as data, though {why(possible)}. --skip-lines {typed} overrules this."
         )
     return sheet.without(sure)
+
+
+def _lines(sheet: Sheet, rows: list[int]) -> tuple[str, str]:
+    """As a sentence names them, and as an option takes them."""
+    numbers = sheet.lines[rows].tolist()
+    return named_lines(numbers), named_lines(numbers, as_option=True)
 
 
 def _would_count(sheet: Sheet, columns: Columns, keep: Sequence[str], row: int) -> bool:

@@ -89,7 +89,7 @@ def read_groups(
                 group.append(Observation(cell.row, values[cell], block or cell.row))
         if not group:
             raise InputError(
-                f"group {brief(name)} has no complete rows in {sheet.name}; fill them in, or name "
+                f"group {brief(name)} has no complete rows in {sheet.place}; fill them in, or name "
                 "the other groups with --keep"
             )
     reasons = dict.fromkeys(_match(sheet, groups) if matched else [], "its pair is incomplete")
@@ -118,7 +118,7 @@ def _match(sheet: Sheet, groups: Groups) -> list[int]:
     complete = [block for block in first if all(block in other for other in others)]
     if not complete:
         raise InputError(
-            f"no pair in {sheet.name} has a value in each of {labels.listed(list(groups))}; the "
+            f"no pair in {sheet.place} has a value in each of {labels.listed(list(groups))}; the "
             "rows of one pair must share a label in the --pair column"
         )
     for name, blocks in by_block.items():

@@ -7,7 +7,8 @@ from itertools import chain, islice
 import numpy as np
 
 from permref.files import cells, layout
-from permref.files.layout import Layout, Row
+from permref.files.formulas import ColumnFormula
+from permref.files.layout import Heading, Row
 from permref.files.sheet import TEXT, Sheet, require_few_cells
 from permref.inputs import InputError, brief
 
@@ -21,7 +22,7 @@ def assemble(
     rows: Iterator[Row],
     name: str,
     notes: list[str],
-    column_formulas: Iterable[tuple[int, int]] = (),
+    formulas: Iterable[tuple[int, int, ColumnFormula]] = (),
 ) -> Sheet:
     """The table in `rows`, without its titles, comments and footer."""
     filled = (row for row in rows if any(map(str.strip, row[1])))
@@ -38,7 +39,8 @@ def assemble(
     found = layout.find_layout(sample)
     if found.has_units:
         notes.append(f"Passed over the units on line {found.last_line_before_data}.")
-    records = _records(chain(sample, rows), found, name, notes)
+    repeats: list[int] = []
+    records = _records(chain(sample, rows), found, name, notes, repeats)
     width = len(found.header)
     lines, blocks = [], []
     while chunk := list(islice(records, max(1, _CELLS_PER_CHUNK // width))):
@@ -57,7 +59,6 @@ def assemble(
     above = (" ".join(row) for line, row in sample if line <= found.last_line_before_data)
     header = [found.header[i] for i in kept]
     places = {old: new for new, old in enumerate(kept)}
-    formulas = frozenset((line, places[i]) for line, i in column_formulas if i in places)
     return Sheet(
         name,
         header,
@@ -65,17 +66,24 @@ def assemble(
         numbered,
         notes=notes,
         preamble="\n".join(above),
-        column_formulas=formulas,
+        has_header=not found.is_made_up,
+        header_repeats=repeats,
+        formulas={(line, places[i]): one for line, i, one in formulas if i in places},
     )
 
 
-def _records(rows: Iterator[Row], found: Layout, name: str, notes: list[str]) -> Iterator[Row]:
-    """The data rows, all of the header's width."""
+def _records(
+    rows: Iterator[Row], found: Heading, name: str, notes: list[str], repeats: list[int]
+) -> Iterator[Row]:
+    """The data rows, all of the header's width. Lines that repeat the header go in `repeats`."""
     header, width, last_skipped = found.header, len(found.header), found.last_line_before_data
     needed = max((i + 1 for i, heading in enumerate(header) if heading), default=width)
     footer: Row | None = None
     for line, row in rows:
-        if line <= last_skipped or not row or row == header:
+        if line <= last_skipped or not row:
+            continue
+        if row == header:
+            repeats.append(line)
             continue
         # Nearly every row starts with a letter or a digit, and needs no closer look.
         if not row[0][:1].isalnum() and _is_filler(row, width):

@@ -23,10 +23,11 @@ _NO_DELIMITER = "\x1f"
 Row = tuple[int, list[str]]
 
 
-class Layout(NamedTuple):
+class Heading(NamedTuple):
     header: list[str]
     last_line_before_data: int
     has_units: bool = False
+    is_made_up: bool = False
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
@@ -58,7 +59,7 @@ def find_delimiter(lines: list[str]) -> str:
     return next(name for name, score in scores.items() if score >= max(0.6 * best, min(best, 2)))
 
 
-def find_layout(sample: list[Row]) -> Layout:
+def find_layout(sample: list[Row]) -> Heading:
     """The header, past any titles and comments; made-up names if the table has none."""
     rows = [(line, row) for line, row in sample if any(map(str.strip, row))]
     body = [row for _, row in rows if not is_comment(row)] or [row for _, row in rows]
@@ -78,7 +79,7 @@ def find_layout(sample: list[Row]) -> Layout:
     candidates = [(line, row) for line, row in rows[:start] if _could_head(row, width, numeric)]
     if not candidates:
         first_line = rows[min(start, len(rows) - 1)][0]
-        return Layout([f"column {i + 1}" for i in range(width)], first_line - 1)
+        return Heading([f"column {i + 1}" for i in range(width)], first_line - 1, is_made_up=True)
     best = max(_header_rank(row, width) for _, row in candidates)
     tied = [(line, row) for line, row in candidates if _header_rank(row, width) == best]
     # Titles come before the header, so the last is taken, unless it is data with a typing error.
@@ -93,7 +94,7 @@ def find_layout(sample: list[Row]) -> Layout:
         names[0] = names[0].lstrip("#/ ")
         names = names[1:] if len(names) > width and not names[0] else names
     # R leaves the column of row names without a heading.
-    return Layout([""] * (width - len(names)) + names[:width], line, has_units)
+    return Heading([""] * (width - len(names)) + names[:width], line, has_units)
 
 
 def _is_one_column_with_decimal_commas(lines: list[str]) -> bool:

@@ -2,8 +2,6 @@
 
 import io
 
-import numpy as np
-
 from permref.files import source
 from permref.files.sheet import Sheet, require_few_cells
 from permref.inputs import InputError
@@ -19,7 +17,7 @@ def read_parquet(content: bytes, name: str, notes: list[str]) -> Sheet:
         raise InputError(
             f"{name} is a Parquet file, which needs the extra permref[parquet]: pip install pyarrow"
         ) from None
-    parts, size = [], 0
+    batches, size = [], 0
     try:
         file = parquet.ParquetFile(io.BytesIO(content))
         about = file.metadata
@@ -30,16 +28,16 @@ def read_parquet(content: bytes, name: str, notes: list[str]) -> Sheet:
         for batch in file.iter_batches(_ROWS_PER_BATCH):
             size += batch.nbytes
             source.require_small(size, name)
-            # By default, one null would turn a batch of integers into doubles.
-            frame = batch.to_pandas(ignore_metadata=True, integer_object_nulls=True)
-            parts.append(Sheet.from_frame(frame))
+            batches.append(batch)
+        if not sum(map(len, batches)):
+            raise InputError(f"{name} has a header but no rows")
+        whole = pa.Table.from_batches(batches)
+        # By default, one null would turn a column of integers into doubles.
+        table = Sheet.from_frame(whole.to_pandas(ignore_metadata=True, integer_object_nulls=True))
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         reason = " ".join(str(error).split())
         raise InputError(f"cannot read {name} as Parquet: {reason}") from None
-    if not sum(map(len, parts)):
-        raise InputError(f"{name} has a header but no rows")
-    columns = list(map(np.concatenate, zip(*(part.columns for part in parts), strict=True)))
-    rows = np.arange(1, sum(map(len, parts)) + 1)
-    return Sheet(name, parts[0].header, columns, rows, notes=notes)
+    # As in its CSV file, line 1 is the header.
+    return Sheet(name, table.header, table.columns, table.lines + 1, notes=notes)

@@ -29,7 +29,7 @@ def read_every_row(
     """Read a table from a file, or from standard input ("-").
 
     `sheet` chooses among the sheets of a workbook, or the tables in a zip archive. Without it, a
-    workbook's sheet is one that has the `columns`.
+    workbook's sheet is one that has the `columns`. They also tell a header of numbers from data.
     """
     name = "standard input" if str(path) == "-" else str(path)
     content = source.read_bytes(path, name)
@@ -45,7 +45,7 @@ def read_every_row(
     if (encoding := encoding or source.evident_encoding(content, name)) is None:
         encoding = source.likely_code_page(content)
         notes.append(f"The text is not Unicode and was read as {encoding}; see --encoding.")
-    return _read_text(content, name, encoding, notes)
+    return _read_text(content, name, encoding, notes).headed_by(columns)
 
 
 def _read_text(content: bytes, name: str, encoding: str, notes: list[str]) -> Sheet:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from permref.files import cells, decimals
+from permref.files.formulas import ColumnFormula
 from permref.inputs import InputError, LimitError, brief
 
 if TYPE_CHECKING:
@@ -36,8 +37,15 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     # The titles and comments above the table.
     preamble: str = ""
-    # In a workbook, the line and column of each formula over a range of its own column.
-    column_formulas: frozenset[tuple[int, int]] = frozenset()
+    # If not, the names in `header` are made up.
+    has_header: bool = True
+    # The lines that repeat the header. They are not among the rows.
+    header_repeats: list[int] = field(default_factory=list)
+    # By line and column.
+    formulas: dict[tuple[int, int], ColumnFormula] = field(default_factory=dict)
+    # In a workbook of several sheets, this one's title, and how to read the others.
+    title: str | None = None
+    other_sheets: str = ""
     _samples: dict[int, NDArray[np.float64] | None] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -48,7 +56,9 @@ class Sheet:
         for _, series in frame.items():
             # With a missing value among them, integers would come out as doubles.
             present = series.notna().to_numpy()
-            values = series[present].to_numpy()
+            # pandas writes dates and times here as it does in a CSV file.
+            shown = series.astype(str) if series.dtype.kind == "M" else series
+            values = shown[present].to_numpy()
             column = np.zeros(len(series), TEXT)
             # NumPy prints a float32 with the digits that it has, and no more.
             column[present] = np.array(
@@ -61,34 +71,65 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def place(self) -> str:
+        return sheet_place(self.name, self.title)
+
+    def headed_by(self, names: Sequence[str]) -> "Sheet":
+        """A first row of numbers, such as years, is the header if a column is asked for by one."""
+        if self.has_header:
+            return self
+        first = [str(column[0]) for column in self.columns]
+        is_repeat = np.logical_and.reduce([column == column[0] for column in self.columns])
+        # A group's label, asked for by mistake, comes again further down.
+        unique = {
+            cell.strip()
+            for cell, column in zip(first, self.columns, strict=True)
+            if (column[~is_repeat] != cell).all()
+        }
+        asked = {name for name in names if not (self.has(name) or self._is_position(name))}
+        if not asked or not asked <= unique or is_repeat.all():
+            return self
+        return replace(
+            self.take(np.flatnonzero(~is_repeat)),
+            header=[cell.strip() for cell in first],
+            has_header=True,
+            header_repeats=self.lines[is_repeat][1:].tolist(),
+            notes=[*self.notes, f"Took line {self.lines[0]} as the header."],
+        )
+
+    def _is_position(self, name: str) -> bool:
+        return name.isdecimal() and 1 <= float(name) <= len(self.header)
+
     def has(self, name: str) -> bool:
-        return _key(name) in map(_key, self.header)
+        return bool(self.matching(name))
+
+    def matching(self, name: str) -> list[int]:
+        """Case and punctuation are ignored, unless they tell two headings apart."""
+        found = [i for i, heading in enumerate(self.header) if heading == name]
+        return found or [i for i, heading in enumerate(self.header) if _key(heading) == _key(name)]
 
     def index(self, name: str) -> int:
-        """The position of a column, given its heading or else its number from 1.
-
-        Case and punctuation are ignored, unless they tell two headings apart.
-        """
-        found = [i for i, heading in enumerate(self.header) if heading == name]
-        found = found or [i for i, heading in enumerate(self.header) if _key(heading) == _key(name)]
-        if not found and name.isdecimal() and 1 <= float(name) <= len(self.header):
+        """The position of a column, given its heading or else its number from 1."""
+        found = self.matching(name)
+        if not found and self._is_position(name):
             return int(float(name)) - 1
         if len(found) > 1:
             raise InputError(
-                f"{self.name} has {len(found)} columns named {name!r}; give its number"
+                f"{self.place} has {len(found)} columns named {name!r}; give its number"
             )
         if not found:
             close = difflib.get_close_matches(name, self.header, 1)
             hint = f" (did you mean {close[0]!r}?)" if close else ""
-            raise InputError(f"{self.name} has no column {name!r}{hint}; {self.listing()}")
+            raise InputError(f"{self.place} has no column {name!r}{hint}; {self.listing()}")
         return found[0]
 
     def listing(self) -> str:
         more = ", ..." if len(self.header) > 20 else ""
-        return f"its columns are {', '.join(map(brief, self.header[:20]))}{more}"
+        return f"its columns are {', '.join(map(brief, self.header[:20]))}{more}{self.other_sheets}"
 
     def where(self, row: int) -> str:
-        return f"{self.name}, line {self.lines[row]}"
+        return f"{self.place}, line {self.lines[row]}"
 
     def take(self, rows: NDArray[np.intp]) -> "Sheet":
         return replace(
@@ -134,6 +175,11 @@ class Sheet:
                 "or write NA"
             )
         return value
+
+
+def sheet_place(name: str, title: str | None) -> str:
+    """How an error names a table."""
+    return name if title is None else f"{name} (sheet {title!r})"
 
 
 def spread_rows(count: int) -> NDArray[np.intp]:

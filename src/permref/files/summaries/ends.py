@@ -1,109 +1,119 @@
-"""Summaries that only their values give away: all the columns or groups end alike."""
+"""Summaries that their values give away: a column or a group ends in statistics of the rest."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from permref.files.summaries.evidence import (
-    INCREDIBLE,
+    BELOW_A_SUMMARY,
     MOST_GROUPS,
-    RARE,
     UNLIKELY,
     Certainty,
     Match,
     Numbers,
     Suspect,
+    bar,
+    surest,
 )
 from permref.files.summaries.signs import Signs
-from permref.files.summaries.statistics import is_usual, rarity
+from permref.files.summaries.statistics import is_central
 
 # The most summary rows that people leave without a label.
-_BARE_ROWS = 4
-# Few tables are headed by their summaries, and among very few values coincidences abound.
-_FEWEST_BELOW = 5
-
-# A column, and the rows of one group that have a number in it.
-Series = tuple[int, np.ndarray]
+_BARE_ROWS = 6
+# Among very few values coincidences abound, and few tables are headed by their summaries.
+_FEWEST_TOGETHER, _FEWEST_ALONE, _FEWEST_BELOW = 2, 3, 5
 
 
-class _End(NamedTuple):
-    """The last rows of some series, which match statistics of the rest."""
-
-    match: Match
-    rows: list[int]
-    # By a gap, or by more decimals than the rest.
-    is_marked: bool
-    # The first is a mean or a total.
-    is_central: bool
-
-    def suspects(self, certainty: Certainty) -> dict[int, Suspect]:
-        return dict.fromkeys(self.rows, Suspect(certainty, self.match.reason))
+class _Series(NamedTuple):
+    column: int
+    # Those that have a number in it.
+    rows: np.ndarray
 
 
-def bare_ends(numbers: Numbers, signs: Signs, among: np.ndarray) -> dict[int, Suspect]:
-    """The last values of every column or group, if they sum up the rest; or the first."""
-    groups = numbers.groupings[0] if numbers.groupings else np.zeros(len(among), int)
-    series = [
-        (column, rows)
-        for column, filled in enumerate(numbers.filled)
-        for group in np.unique(groups)[: MOST_GROUPS + 1]
-        if len(rows := np.flatnonzero(filled & among & (groups == group))) > 2
-    ]
-    if (end := _likeliest_end(numbers, signs, series, 2)) and (certainty := _certainty(signs, end)):
-        return end.suspects(certainty)
-    top = _likeliest_end(
-        numbers, signs, [(column, rows[::-1]) for column, rows in series], _FEWEST_BELOW
-    )
-    if (
-        top
-        and top.is_central
-        and _certainty(signs, top._replace(is_marked=False)) is Certainty.DOUBTFUL
-    ):
-        return top.suspects(Certainty.DOUBTFUL)
-    # Only one of the columns or groups may have been summed up.
-    for one in series if len(series) > 1 else []:
-        end = _likeliest_end(numbers, signs, [one], 2)
-        if end and end.is_marked and end.is_central and end.match.chance < UNLIKELY**2:
-            return end.suspects(_certainty(signs, end) or Certainty.POSSIBLE)
-    return {}
+class Ends:
+    def __init__(self, numbers: Numbers, signs: Signs, among: np.ndarray) -> None:
+        self.numbers, self.signs = numbers, signs
+        groups = numbers.groupings[0] if numbers.groupings else np.zeros(len(among), int)
+        labels, starts = np.unique(groups[among], return_index=True)
+        self.columns = [
+            _Series(i, np.flatnonzero(filled & among)) for i, filled in enumerate(numbers.filled)
+        ]
+        self.series = [
+            _Series(column, some)
+            for column, rows in self.columns
+            for label in labels[: MOST_GROUPS + 1]
+            if len(some := rows[groups[rows] == label]) > _FEWEST_TOGETHER
+        ]
+        # A summary of all the groups comes after the last of them has begun.
+        self.all_begun = int(starts.max(initial=0)) + 1
+
+    def together(self) -> dict[int, Suspect]:
+        """All the columns or groups end alike."""
+        return self._search(self.series, _FEWEST_TOGETHER, 1)
+
+    def alone(self) -> dict[int, Suspect]:
+        """Only one was summed up, or all the groups at once."""
+        groups = max(1, len(self.series) // len(self.columns))
+        each = [(one, _FEWEST_ALONE) for one in self.series]
+        each += [(one, max(_FEWEST_ALONE, self.all_begun)) for one in self.columns if groups > 1]
+        return surest(*(self._search([one], fewest, groups) for one, fewest in each))
+
+    def at_the_top(self) -> dict[int, Suspect]:
+        upturned = [_Series(column, rows[::-1]) for column, rows in self.series]
+        found = self._search(upturned, _FEWEST_BELOW, 1, is_top=True)
+        return {row: one for row, one in found.items() if one.certainty is Certainty.DOUBTFUL}
+
+    def _search(
+        self, series: list[_Series], fewest: int, tries: int, is_top: bool = False
+    ) -> dict[int, Suspect]:
+        """`fewest` values must be left in each, and as many as `tries` might have matched."""
+        spare = min((len(rows) - fewest for _, rows in series), default=0)
+        depths = range(min(spare, _BARE_ROWS), 0, -1)
+        return surest(*(self._block(series, depth, tries, is_top) for depth in depths))
+
+    def _block(
+        self, series: list[_Series], depth: int, tries: int, is_top: bool
+    ) -> dict[int, Suspect]:
+        """The last `depth` values, if the first of them is a mean, a total or a median."""
+        numbers, signs = self.numbers, self.signs
+
+        def cells(place: int) -> list[tuple[int, int, np.ndarray]]:
+            return [(column, int(rows[place]), rows[:-depth]) for column, rows in series]
+
+        central = [one for one in numbers.matches(cells(-depth)) if is_central(one.statistic)]
+        heads = {row for _, row, _ in cells(-depth)}
+        if not central or heads <= signs.known_data:
+            return {}
+        head = min(central)
+        found: dict[int, Match] = {-depth: head}
+        chance, resembles_data = head.chance * tries, False
+        for place in range(1 - depth, 0):
+            used = {one.statistic for one in found.values()}
+            if fresh := [one for one in numbers.matches(cells(place)) if one.statistic not in used]:
+                found[place] = min(fresh)
+                chance *= found[place].chance
+            elif is_top:
+                return {}
+            elif not any(numbers.is_far(*cell) for cell in cells(place)):
+                resembles_data = True
+        is_far = all(numbers.is_far(*cell) for cell in cells(-depth))
+        apart = (heads <= signs.after_gap) + (heads <= signs.odd) + is_far
+        is_finer = any(numbers.extra_decimals(*cell) > 0 for at in found for cell in cells(at))
+        if resembles_data or is_top:
+            apart, is_finer = 0, False
+        if chance < min(UNLIKELY, bar(apart, is_finer, bool(heads & signs.numbered))):
+            certainty = Certainty.DOUBTFUL
+        elif not resembles_data and chance < _worth_a_note(head, len(series) > 1 or apart > 0):
+            certainty = Certainty.POSSIBLE
+        else:
+            return {}
+        return {
+            row: Suspect(certainty, found[at].reason if at in found else BELOW_A_SUMMARY.reason)
+            for at in range(-depth, 0)
+            for _, row, _ in cells(at)
+        }
 
 
-def _certainty(signs: Signs, end: _End) -> Certainty | None:
-    bar = UNLIKELY if end.is_marked else RARE
-    if end.match.chance < (bar if signs.numbered.isdisjoint(end.rows) else INCREDIBLE):
-        return Certainty.DOUBTFUL
-    return Certainty.POSSIBLE if end.match.chance < (1 if end.is_central else UNLIKELY) else None
-
-
-def _likeliest_end(
-    numbers: Numbers, signs: Signs, series: list[Series], fewest: int
-) -> _End | None:
-    """`fewest` values must be left in each series."""
-    spare = min((len(rows) - fewest for _, rows in series), default=0)
-    ends = (_end(numbers, signs, series, depth) for depth in range(1, min(spare, _BARE_ROWS) + 1))
-    return min(filter(None, ends), default=None)
-
-
-def _end(numbers: Numbers, signs: Signs, series: list[Series], depth: int) -> _End | None:
-    found: list[Match] = []
-    for place in range(-depth, 0):
-        every = numbers.matches((column, rows[place], rows[:-depth]) for column, rows in series)
-        used = {match.statistic for match in found}
-        if not (shared := [one for one in every if one.statistic not in used]):
-            return None
-        found.append(min(shared))
-    # Below one summary, any other statistic is to be expected.
-    chance = found[0].chance * math.prod(
-        match.chance / rarity(match.statistic) ** 0.5 for match in found[1:]
-    )
-    is_marked = all(rows[-depth] in signs.after_gap for _, rows in series) or any(
-        numbers.steps[column, rows[-depth:]].min() < numbers.steps[column, rows[:-depth]].min()
-        for column, rows in series
-    )
-    ends = sorted({int(row) for _, rows in series for row in rows[-depth:]})
-    statistics = " and the ".join(match.statistic for match in found)
-    is_central = found[0].statistic in ("mean", "total")
-    return _End(
-        Match(chance, statistics), ends, is_marked and is_usual(found[0].statistic), is_central
-    )
+def _worth_a_note(head: Match, is_backed: bool) -> float:
+    """A lone last value is often near the middle of the others, but seldom their total."""
+    return 1 if head.statistic == "total" or (is_backed and head.statistic == "mean") else UNLIKELY

@@ -7,8 +7,8 @@ import numpy as np
 from permref.files import cells
 from permref.files.sheet import Sheet, named_lines
 from permref.files.summaries.evidence import Certainty
-from permref.files.summaries.search import FOOT_ROWS, find_summaries
-from permref.files.summaries.signs import Signs
+from permref.files.summaries.search import find_summaries
+from permref.files.summaries.signs import FOOT_ROWS, Signs
 from permref.files.summaries.statistics import Name, named
 
 # Reading every number takes time, so past the first size a table's foot must show a sign, and the
@@ -26,7 +26,7 @@ def without_foot(sheet: Sheet) -> Sheet:
     found = {}
     if len(sheet) * len(columns) <= _FEW_CELLS or _shows_a_sign(left):
         values = [i for i in columns if _holds_values(sheet, i)][: 1 + _MANY_CELLS // len(sheet)]
-        found = find_summaries(left, values) if values else {}
+        found = find_summaries(left, values, are_results=True) if values else {}
     sure = [row for row, suspect in found.items() if suspect.certainty is Certainty.CERTAIN]
     # Subtotals are rare among results, and rows that share their values are not.
     foot = max(set(range(max(0, len(sheet) - FOOT_ROWS) - 1, len(sheet))) - {*found}, default=-1)
@@ -78,5 +78,5 @@ def _shows_a_sign(sheet: Sheet) -> bool:
     end = sheet.take(np.arange(max(0, len(sheet) - 2 * FOOT_ROWS), len(sheet)))
     signs = Signs(end, range(1, len(sheet.header)) or [0], (), ())
     named_rows = (row for row, name in signs.names.items() if name.is_plain)
-    marked = {*named_rows, *signs.odd, *signs.after_gap, *signs.formula}
+    marked = {*named_rows, *signs.odd, *signs.after_gap, *signs.formulas}
     return any(cells.plain_number(str(column[row])) for row in marked for column in end.columns)

@@ -5,22 +5,22 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from permref.files.sheet import Sheet
-from permref.files.summaries.ends import bare_ends
+from permref.files.summaries.ends import Ends
 from permref.files.summaries.evidence import (
-    INCREDIBLE,
+    BELOW_A_SUMMARY,
+    CONVINCING,
     MOST_GROUPS,
-    RARE,
     UNLIKELY,
     Certainty,
     Match,
     Numbers,
     Suspect,
+    bar,
+    surest,
 )
-from permref.files.summaries.signs import Signs
-from permref.files.summaries.statistics import is_usual
+from permref.files.summaries.signs import FOOT_ROWS, Signs
+from permref.files.summaries.statistics import is_central
 
-# The most rows that people put under a table.
-FOOT_ROWS = 12
 # Each row that is compared costs a pass over the data. Past this many cells in all, only formulas,
 # plain labels and the foot are compared.
 _MOST_CELLS_COMPARED, _MOST_COMPARED = 10**7, 1000
@@ -34,199 +34,215 @@ def find_summaries(
     decimal_mark: str | None = None,
     trusted: Collection[str] = (),
     known_data: Collection[int] = (),
+    are_results: bool = False,
 ) -> dict[int, Suspect]:
     """By position, the rows whose cells in the columns `values` may not be observations.
 
     `groupings` are the columns that name groups, pairs or strata, the groups first. Labels in
-    `trusted` name real groups, and the rows in `known_data` are above suspicion.
+    `trusted` name real groups, and the rows in `known_data` are above suspicion. If the rows
+    `are_results` of tests, an outlier or a row called t-test is nothing strange.
     """
-    signs = Signs(sheet, values, groupings, {label.casefold() for label in trusted})
+    signs = Signs(sheet, values, groupings, {label.casefold() for label in trusted}, known_data)
     numbers = Numbers(sheet, values, groupings, decimal_mark)
-    search = _Search(numbers, signs, set(known_data))
+    search = _Search(numbers, signs, are_results)
     while (found := search.marked_rows()) is None:
         continue
-    found = search.neighbours(found) | found
-    # One group's subtotal may have been found where another's is only shown by the two together.
-    ends = bare_ends(numbers, signs, np.ones(len(sheet), bool)) if found else {}
-    if any(row in found and found[row].certainty is not Certainty.POSSIBLE for row in ends):
-        found = {row: Suspect(Certainty.DOUBTFUL, one.reason) for row, one in ends.items()} | found
-    found = bare_ends(numbers, signs, search.is_data) | found
+    sure = [row for row, one in found.items() if _is_certain(one)]
+    ends = Ends(numbers, signs, ~np.isin(np.arange(len(sheet)), sure))
+    by_values = surest(ends.together(), ends.at_the_top(), {} if are_results else ends.alone())
+    # If one group's subtotal is found, the like value in another group is hardly chance.
+    alike = Ends(numbers, signs, np.ones(len(sheet), bool)).together() if found else {}
+    if not search.is_data[list(alike)].all():
+        by_values |= {
+            row: Suspect(Certainty.DOUBTFUL, one.reason)
+            for row, one in alike.items()
+            if one.reason != BELOW_A_SUMMARY.reason
+        }
+    found = surest(by_values, found, search.below(sure))
+    # A row that is worth a note by itself is in doubt under one that is.
+    for row in sorted(found):
+        above = found[row - 1].certainty if row - 1 in found else Certainty.POSSIBLE
+        if found[row].certainty is Certainty.POSSIBLE and above is Certainty.DOUBTFUL:
+            found[row] = BELOW_A_SUMMARY
     return {row: found[row] for row in sorted(found) if row not in known_data}
 
 
+def _is_certain(suspect: Suspect | None) -> bool:
+    return suspect is not None and suspect.certainty is Certainty.CERTAIN
+
+
 class _Search:
-    def __init__(self, numbers: Numbers, signs: Signs, known_data: set[int]) -> None:
-        self.numbers, self.signs, self.known_data = numbers, signs, known_data
+    def __init__(self, numbers: Numbers, signs: Signs, are_results: bool) -> None:
+        self.numbers, self.signs, self.are_results = numbers, signs, are_results
         self.count = numbers.values.shape[1]
+        self.has_numbers = numbers.filled.any(axis=0)
         self.is_data = np.ones(self.count, bool)
         self.borne_out: set[int] = set()
-        # Whether gaps and odd labels are scattered among the data, and so say little.
-        self.is_untidy = False
-        has_numbers = self.numbers.filled.any(axis=0)
-        self.set_apart = {row for row in signs.odd | signs.after_gap if has_numbers[row]}
 
     def marked_rows(self) -> dict[int, Suspect] | None:
         """The suspects among the rows that show some sign, or that follow a suspect.
 
         A shared name marks summaries only if the values bear it out every time. Once they do not,
-        the name is forgotten, and None asks for a fresh start. So it does if the table is untidy.
+        the name is forgotten, and None asks for a fresh start.
         """
         signs, found = self.signs, dict[int, Suspect]()
         marked = [*signs.odd, *signs.names, *signs.after_gap]
         wanted = {
             *marked[: min(_MOST_COMPARED, _MOST_CELLS_COMPARED // self.numbers.values.size)],
-            *signs.formula,
+            *signs.formulas,
             *signs.namesakes,
             *(row for row, name in signs.names.items() if name.is_plain),
             *range(self.count - FOOT_ROWS, self.count),
         }
         self.is_data[:] = True
         for row in range(self.count):
-            follows = row - 1 in found and not self.is_data[row - 1]
-            is_wanted = (row in wanted or follows) and row not in self.known_data
-            if is_wanted and (suspect := self._weigh(row, follows)):
-                # A row that is judged by the one before it is no surer than that one.
-                is_shaky = follows and found[row - 1].certainty is Certainty.DOUBTFUL
-                if is_shaky and row not in self.borne_out:
-                    suspect = suspect._replace(certainty=Certainty.DOUBTFUL)
+            last = None if self.is_data[row - 1] else found[row - 1]
+            is_wanted = (row in wanted or last) and row not in signs.known_data
+            if is_wanted and (suspect := self._judge(row, last)):
                 found[row] = suspect
                 self.is_data[row] = suspect.certainty is Certainty.POSSIBLE
             if row in signs.namesakes and row not in self.borne_out:
                 signs.forget_name(row)
                 return None
-        if not self.is_untidy and self._shows_untidy(found):
-            self.is_untidy = True
-            return None
         return found
 
-    def _shows_untidy(self, found: dict[int, Suspect]) -> bool:
-        """In a tidy table most rows that stand apart are summaries, and subtotals go to the end."""
-        flagged = {row for row in found if not self.is_data[row]}
-        last = int(np.flatnonzero(self.numbers.filled.any(axis=0)).max(initial=0))
-        # Data resume after a summary, and after the gap between two groups.
-        stray = {row for row in self.set_apart - flagged if row - 1 not in flagged}
-        return len(stray) > len(flagged) or (bool(flagged) and last not in flagged)
-
-    def neighbours(self, found: dict[int, Suspect]) -> dict[int, Suspect]:
-        """Beside a summary may stand statistics that we do not know, such as a p-value."""
-        signs, near = self.signs, {}
-        sure = (Certainty.CERTAIN, Certainty.LABELLED)
-        rows = [row for row, suspect in found.items() if suspect.certainty in sure]
-        for row, following in zip(rows, [*rows[1:], self.count], strict=False):
-            ends = following == self.count and following - row <= FOOT_ROWS
+    def below(self, sure: list[int]) -> dict[int, Suspect]:
+        """Under a summary may stand statistics that we do not know."""
+        found = {}
+        for row, following in zip(sure, [*sure[1:], self.count], strict=False):
+            is_foot = following == self.count and following - row <= FOOT_ROWS
             for other in range(row + 1, following):
-                if not (ends or following - row == 2 or other in signs.odd):
+                if not (is_foot or following - row == 2 or other in self.signs.odd):
                     break
-                if other not in signs.familiar:
-                    near[other] = Suspect(Certainty.DOUBTFUL, "stands below a summary row")
-            unexplained = found[row].certainty is Certainty.LABELLED
-            if unexplained and (row - 1 in signs.odd or row - 1 in signs.names):
-                near[row - 1] = Suspect(Certainty.DOUBTFUL, "stands above a summary row")
-        near = {row: suspect for row, suspect in near.items() if self.numbers.filled[:, row].any()}
-        for row in near.keys() & found.keys():
-            if found[row].certainty is Certainty.POSSIBLE:
-                found[row] = near[row]
-        return near
+                if other not in self.signs.familiar and self.has_numbers[other]:
+                    found[other] = BELOW_A_SUMMARY
+        return found
 
-    def _weigh(self, row: int, follows: bool) -> Suspect | None:
-        signs, name = self.signs, self.signs.names.get(row)
-        if row in signs.formula:
-            self.borne_out.add(row)
-            # Beside the mean of a short column may stand a value of a longer one.
-            is_whole = signs.formula[row] >= self.numbers.filled[:, row].sum()
-            certainty = Certainty.CERTAIN if is_whole else Certainty.DOUBTFUL
-            return Suspect(certainty, "has a formula over its own column")
-        apart = (row in signs.after_gap) + (row in signs.odd) + follows
-        if not (apart or name or self._is_finer(row)):
-            return None
-        found = self._matches(row, row)
-        if name and (suspect := self._by_name(row, found, apart, follows)):
-            return suspect
-        if found and (by_values := self._by_values(row, found[0], apart)):
-            return Suspect(by_values, found[0].reason)
-        return self._by_signs(row) if self.numbers.filled[:, row].any() else None
-
-    def _by_signs(self, row: int) -> Suspect | None:
-        """The statistic may be one that we do not know, or the data may have changed since."""
-        is_apart = row in self.signs.after_gap and (not self.is_untidy or self.set_apart == {row})
-        if row in self.signs.odd and self._closes(row):
-            if is_apart:
-                return Suspect(Certainty.DOUBTFUL, "stands apart, with a label unlike the others")
-            if not self.numbers.groupings:
-                return Suspect(Certainty.POSSIBLE, "has a label unlike the others")
-        is_near_end = self.count - row <= FOOT_ROWS and row not in self.signs.familiar
-        if is_apart and is_near_end and self._is_finer(row):
-            return Suspect(Certainty.POSSIBLE, "stands apart, with more decimals than the others")
-        return None
-
-    def _by_name(self, row: int, found: list[Match], apart: int, follows: bool) -> Suspect | None:
-        name = self.signs.names[row]
-        if own := [match for match in found if match.statistic == name.statistic]:
-            self.borne_out.add(row)
-            if name.is_plain or apart or self._is_finer(row):
-                return Suspect(Certainty.CERTAIN, own[0].reason)
-            if row in self.signs.named_in_id or own[0].chance < UNLIKELY:
-                return Suspect(Certainty.DOUBTFUL, own[0].reason)
-        reason, is_numbered = f"is labelled as the {name.statistic}", row in self.signs.numbered
-        if row and (name.is_plain or follows) and self._closes(row):
-            return Suspect(Certainty.DOUBTFUL if is_numbered else Certainty.LABELLED, reason)
-        is_telling = row in self.signs.named_in_id and (name.is_plain or row in self.signs.odd)
-        return Suspect(Certainty.DOUBTFUL, reason) if is_telling and not is_numbered else None
-
-    def _by_values(self, row: int, match: Match, apart: int) -> Certainty | None:
-        signs, closes = self.signs, self._closes(row)
-        is_finer = self._is_finer(row)
-        if row in signs.numbered:
-            return Certainty.DOUBTFUL if match.chance < INCREDIBLE else None
-        if self.is_untidy:
-            return self._in_untidy_table(row, match, apart, closes)
-        # Rows of data also come after a gap or a subtotal, and stay in their group.
-        is_set_off = closes or row in signs.odd
-        if is_set_off and apart + is_finer > 1 and match.chance < UNLIKELY:
-            return Certainty.CERTAIN
-        if (closes and apart) or (row in signs.odd and is_usual(match.statistic)):
-            return Certainty.DOUBTFUL
-        bar = UNLIKELY if closes and is_finer and not self.numbers.groupings else RARE
-        return Certainty.DOUBTFUL if match.chance < bar and (apart or closes) else None
-
-    def _in_untidy_table(
-        self, row: int, match: Match, apart: int, closes: bool
-    ) -> Certainty | None:
-        # Any of the rows that stand apart might have matched.
-        chance = match.chance * (1 if closes else max(1, len(self.set_apart)))
-        is_set_off = closes or row in self.signs.odd
-        if chance < (UNLIKELY / 5 if is_set_off and apart else RARE):
-            return Certainty.DOUBTFUL
-        is_telling = is_set_off and apart and is_usual(match.statistic)
-        return Certainty.POSSIBLE if is_telling and (closes or chance < 1) else None
-
-    def _closes(self, row: int) -> bool:
-        """Whether nothing that looks like data comes after the row."""
+    def _judge(self, row: int, last: Suspect | None) -> Suspect | None:
+        """Each rule has its say, and the surest wins. `last` is a summary just above the row."""
         signs = self.signs
-        return self.count - row <= FOOT_ROWS and all(
-            later in signs.names
-            or later in signs.odd
-            or later in signs.formula
-            or not self.numbers.filled[:, later].any()
-            or (later not in signs.familiar and self._matches(later, row))
-            for later in range(row + 1, self.count)
+        formulas = signs.formulas.get(row, [])
+        # Beside the mean of a short column may stand a value of a longer one.
+        if any(formulas) and sum(formulas) >= self.numbers.filled[:, row].sum():
+            self.borne_out.add(row)
+            return Suspect(Certainty.CERTAIN, "has a formula over its own column")
+        apart = (row in signs.after_gap) + (row in signs.odd) + bool(last)
+        found = self._matches(row, row) if apart or row in signs.names else []
+        said = [
+            self._by_name(row, found, apart, last) if row in signs.names else None,
+            Suspect(Certainty.DOUBTFUL, "has a formula over other rows") if formulas else None,
+            self._by_values(row, found, apart, last) if found and apart else None,
+            self._by_looks(row) if self.has_numbers[row] else None,
+        ]
+        return max(filter(None, said), key=lambda one: one.certainty, default=None)
+
+    def _by_name(
+        self, row: int, found: list[Match], apart: int, last: Suspect | None
+    ) -> Suspect | None:
+        signs, name = self.signs, self.signs.names[row]
+        is_id, reason = row in signs.named_in_id, f"is labelled as the {name.statistic}"
+        if own := next((one for one in found if one.statistic == name.statistic), None):
+            self.borne_out.add(row)
+            is_backed = name.is_plain or apart or self._extra_decimals(row) > 0
+            if is_backed and (is_id or own.chance < CONVINCING):
+                return Suspect(Certainty.CERTAIN, own.reason)
+            if is_id or own.chance < UNLIKELY:
+                return Suspect(Certainty.DOUBTFUL, own.reason)
+        if not (name.is_plain or apart):
+            return None
+        closes = self._closes(row)
+        # Among numbered subjects no one is called Mean, and under a mean no one is called SD.
+        is_plain_id = name.is_plain and not self.numbers.groupings
+        is_foot = is_id and row in signs.odd and (is_plain_id or _is_certain(last))
+        if closes and (is_foot or not self.has_numbers[row]) and not self.are_results:
+            return Suspect(Certainty.CERTAIN, reason)
+        if not is_id or (name.statistic == "total" and not apart and self._is_no_total(row, found)):
+            return Suspect(Certainty.POSSIBLE, reason) if name.is_plain else None
+        is_telling = closes or (row not in signs.numbered and (name.is_plain or row in signs.odd))
+        return Suspect(Certainty.DOUBTFUL, reason) if is_telling else None
+
+    def _by_values(
+        self, row: int, found: list[Match], apart: int, last: Suspect | None
+    ) -> Suspect | None:
+        match = min(found, key=lambda one: (not (last or is_central(one.statistic)), one.chance))
+        closes, is_finer = self._closes(row), self._extra_decimals(row) > 0
+        # In one cell, some statistic or other matches all too often.
+        is_expected = last or is_central(match.statistic) or self.numbers.filled[:, row].sum() > 1
+        # Amid the data, a gap or a missing id is more likely untidiness.
+        apart, is_finer = (apart - (not closes), is_finer) if is_expected else (0, False)
+        weight = apart + (bool(is_expected) and row in self.signs.relabelled)
+        if match.chance >= bar(weight, is_finer, row in self.signs.numbered):
+            is_notable = is_expected if closes else match.chance < UNLIKELY
+            return Suspect(Certainty.POSSIBLE, match.reason) if is_notable else None
+        count = 0 if row in self.signs.numbered else apart + is_finer
+        if count > 1 and match.chance < (CONVINCING if count == 2 else UNLIKELY):
+            # A row that is judged by the one before it is no surer than that one.
+            return Suspect(last.certainty if last else Certainty.CERTAIN, match.reason)
+        return Suspect(Certainty.DOUBTFUL, match.reason)
+
+    def _by_looks(self, row: int) -> Suspect | None:
+        """A last row may hold what we cannot work out, such as a p-value or a stale mean."""
+        signs, above = self.signs, np.flatnonzero(self.is_data[:row])
+        if row in signs.numbered or not self._closes(row, of_table=True):
+            return None
+        if row in signs.comparisons and not self.are_results:
+            return Suspect(Certainty.DOUBTFUL, "is labelled as a comparison or a test")
+        columns = range(0 if self.are_results else len(self.numbers.values))
+        # One more decimal than the rest is common by chance.
+        looks = {
+            "stands apart": row in signs.after_gap,
+            "has a missing or unusual label": row in signs.odd,
+            "is far from the other values": any(
+                self.numbers.is_far(i, row, above) for i in columns
+            ),
+            "has many more decimals": self._extra_decimals(row) > 1,
+        }
+        is_apart, is_odd, is_far, is_finer = looks.values()
+        reason = " and ".join(words for words, holds in looks.items() if holds)
+        # A group of one, such as a positive control, may well be far from the rest.
+        is_backed = is_apart or is_finer or (is_odd and not self.numbers.groupings)
+        if (is_apart and is_odd) or (is_far and is_backed):
+            return Suspect(Certainty.DOUBTFUL, reason)
+        return Suspect(Certainty.POSSIBLE, reason) if is_odd or is_far or is_finer else None
+
+    def _is_no_total(self, row: int, found: list[Match]) -> bool:
+        """A firm may be called Total. Its values are nearer to the others than to their sum."""
+        above = np.flatnonzero(self.is_data[:row])
+        return not any(is_central(one.statistic) for one in found) and all(
+            abs(value - data.mean()) < abs(value - data.sum())
+            for column, value in enumerate(self.numbers.values[:, row])
+            if value == value and len(data := self.numbers.of(column, above)) > 1
         )
 
-    def _is_finer(self, row: int) -> bool:
-        """Whether a value has more decimals than any of the data above it."""
-        above = self.numbers.steps[:, :row][:, self.is_data[:row]]
-        finest = np.fmin.reduce(above, axis=1, initial=np.inf)
-        return above.shape[1] > 1 and bool((self.numbers.steps[:, row] < finest).any())
+    def _closes(self, row: int, of_table: bool = False) -> bool:
+        """Whether nothing that looks like data comes after the row, in its group."""
+        signs, above = self.signs, np.flatnonzero(self.is_data[:row])
+        if not len(above):
+            return False
+        later = np.flatnonzero(self.has_numbers[row + 1 :]) + row + 1
+        for labels in self.numbers.groupings[: not of_table]:
+            later = later[labels[later] == labels[above[-1] if row in signs.odd else row]]
+        marked = (signs.names, signs.odd, signs.formulas, signs.comparisons)
+        return len(later) < FOOT_ROWS and all(
+            any(other in rows for rows in marked)
+            or (other not in signs.familiar and self._matches(other, row))
+            for other in later[::-1].tolist()
+        )
+
+    def _extra_decimals(self, row: int) -> int:
+        above = np.flatnonzero(self.is_data[:row])
+        return max(
+            self.numbers.extra_decimals(i, row, above) for i in range(len(self.numbers.values))
+        )
 
     def _matches(self, row: int, stop: int) -> list[Match]:
         """The statistics, of some data before `stop`, that every number in the row equals."""
         columns = np.flatnonzero(self.numbers.filled[:, row]).tolist()
-        found = [
+        return sorted(
             match
             for rows in self._ranges(row, stop)
             for match in self.numbers.matches((column, row, rows) for column in columns)
-        ]
-        return sorted(found, key=lambda match: (not is_usual(match.statistic), match.chance))
+        )
 
     def _ranges(self, row: int, stop: int) -> Iterator[np.ndarray]:
         """What a summary may cover: all the data above, their last stretch, or one group."""

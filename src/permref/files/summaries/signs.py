@@ -1,6 +1,7 @@
 """What sets a row apart from the data, other than its values."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import pairwise
@@ -9,8 +10,10 @@ import numpy as np
 
 from permref.files import cells
 from permref.files.sheet import Sheet
-from permref.files.summaries.statistics import Name, named
+from permref.files.summaries.statistics import Name, named, names_a_comparison
 
+# The most rows that people put under a table.
+FOOT_ROWS = 12
 # Means and deviations of a few rows each could be this share of a table; a category is often more.
 _MOST_LABELLED = 1 / 3
 # Ids such as C1, C2, T1 and T2 are made from a few stems.
@@ -27,20 +30,18 @@ class Signs:
         values: Sequence[int],
         groupings: Sequence[int],
         trusted: Collection[str],
+        known_data: Collection[int] = (),
     ) -> None:
         """`groupings` name groups, pairs or strata, and labels in `trusted` name real groups."""
+        self.known_data = set(known_data)
         steps = np.diff(sheet.lines)
         self.after_gap = set((np.flatnonzero(steps > steps.min(initial=2**31)) + 1).tolist())
-        # How many of the row's values come of a formula over their own column.
-        self.formula = Counter(
-            int(row)
-            for line, column in sheet.column_formulas
-            if column in values
-            and (row := np.searchsorted(sheet.lines, line)) < len(sheet)
-            and sheet.lines[row] == line
-        )
+        # For each value that a formula works out from rows under test, whether it sums them up.
+        self.formulas = _formulas(sheet, values, groupings, trusted)
         # The row's id or group is missing, or is not of the others' kind.
         self.odd: set[int] = set()
+        # It is odd by what is written there, which says more than a blank.
+        self.relabelled: set[int] = set()
         # Its id is the next in a series.
         self.numbered: set[int] = set()
         # It has an id or a group like those of the data.
@@ -48,7 +49,10 @@ class Signs:
         self.names: dict[int, Name] = {}
         # The rows that share a name, which may thus be a category such as "average".
         self.namesakes: dict[int, list[int]] = {}
+        # The name stands where rows are named, and not among remarks.
         self.named_in_id: set[int] = set()
+        # It is named as a p-value or a difference is.
+        self.comparisons: set[int] = set()
 
         others = [i for i in range(len(sheet.header)) if i not in values]
         ids = [i for i in others[:1] if i not in groupings and (i == 0 or i < max(values))]
@@ -59,7 +63,13 @@ class Signs:
         self.familiar -= self.odd
         self.numbered -= self.odd
         for column in range(len(sheet.header)):
-            self._read_names(_texts(sheet, column), column in (*ids, *groupings), trusted)
+            texts = _texts(sheet, column)
+            if column > max((*values, *groupings)) and column + 1 < len(sheet.header):
+                # A label with a number of its own belongs to a block beside the table.
+                beside = zip(texts, sheet.columns[column + 1].tolist(), strict=True)
+                texts = ["" if cell and cells.plain_number(cell) else text for text, cell in beside]
+            is_id = column in (*ids, *groupings) or len(set(texts)) == len(texts)
+            self._read_names(texts, is_id, trusted)
 
     def forget_name(self, row: int) -> None:
         for namesake in self.namesakes[row]:
@@ -82,6 +92,7 @@ class Signs:
                 for row, kind in enumerate(kinds)
                 if kind != kinds[0] and not (kind == "code" and texts[row][0].isdigit())
             }
+            self.relabelled |= {row for row in self.odd if kinds[row] != "missing"}
             self.familiar |= {row for row, kind in enumerate(kinds) if kind == kinds[0]}
         parts = [(stem := text.rstrip("0123456789"), text[len(stem) :][-18:]) for text in texts]
         follows = [
@@ -100,6 +111,8 @@ class Signs:
             is_odd = is_stray and counts[text] < largest
             if cells.is_missing_label(text):
                 is_odd = row not in self.numbered
+            elif is_odd and text.casefold() not in trusted:
+                self.relabelled.add(row)
             (self.odd if is_odd and text.casefold() not in trusted else self.familiar).add(row)
 
     def _read_names(self, texts: list[str], is_id: bool, trusted: Collection[str]) -> None:
@@ -127,6 +140,42 @@ class Signs:
                 if row not in self.names or names[text].is_plain > self.names[row].is_plain:
                     self.names[row] = names[text]
             self.named_in_id.update(rows * is_id)
+        if is_id:
+            self.comparisons |= {
+                row
+                for row in range(max(0, len(texts) - FOOT_ROWS), len(texts))
+                if names_a_comparison(texts[row]) and texts[row].casefold() not in trusted
+                if row in self.odd or texts.count(texts[row]) == 1
+            }
+
+
+def _formulas(
+    sheet: Sheet, values: Sequence[int], groupings: Sequence[int], trusted: Collection[str]
+) -> dict[int, list[bool]]:
+    """A reading less the mean of some blanks, which are not under test, is an observation."""
+    if not sheet.formulas:
+        return {}
+    tested = sheet.lines.tolist()
+    rows = {line: row for row, line in enumerate(tested)}
+    for column in groupings[:1]:
+        labels = [text.casefold() for text in _texts(sheet, column)]
+        kept = {*trusted} & {*labels} or {one for one in labels if not cells.is_missing_label(one)}
+        tested = [line for line, label in zip(tested, labels, strict=True) if label in kept]
+    found: dict[int, list[bool]] = {}
+    for column in values:
+        here = {
+            rows[line]: one.sums_up
+            for (line, place), one in sheet.formulas.items()
+            if place == column and line in rows
+            if not one.lines
+            or any(bisect_left(tested, s.start) < bisect_left(tested, s.stop) for s in one.lines)
+        }
+        # Where most values are worked out alike, that is how they were measured.
+        is_usual = 2 * [*here.values()].count(False) > len(sheet)
+        for row, sums_up in here.items():
+            if sums_up or not is_usual:
+                found.setdefault(row, []).append(sums_up)
+    return found
 
 
 def _texts(sheet: Sheet, column: int) -> list[str]:

@@ -42,9 +42,16 @@ _WORDS = {
     "geometric mean": ("geometric mean, geomean", ""),
     "confidence limit": ("", "ci"),
 }
-# How many times less often than the mean each heads a summary. Any other is rarer still.
-_RARITY = {"mean": 1, "total": 1, "median": 3, "standard deviation": 3, "standard error": 3}
+# How many times less often than the mean each is written down. Any other is rarer still.
+_RARITY = {"mean": 1, "total": 1, "standard deviation": 2, "standard error": 3, "median": 3}
+_RARITY |= {"count": 4, "minimum": 5, "maximum": 5}
 _RAREST = 30
+# What is worked out from the summaries, and has no value that we could check.
+_COMPARISON = re.compile(
+    r"\b(p ?(val|value|wert|valor)|valeur p|valor p|[tfuz] ?test|anova|wilcoxon|mann whitney"
+    r"|difference|différence|differenz|diferencia|fold change|effect size|cohen s d|of control)\b"
+    r"|^(diff|ratio|change|significance)$"
+)
 _LONGEST_LABEL = 60
 
 
@@ -80,8 +87,13 @@ def rarity(statistic: str) -> int:
     return _RARITY.get(statistic, _RAREST)
 
 
-def is_usual(statistic: str) -> bool:
-    return statistic in _RARITY
+def is_central(statistic: str) -> bool:
+    """Summaries start with one of these. No one writes down a lone, unlabelled quartile."""
+    return statistic in ("mean", "total", "median")
+
+
+def names_a_comparison(cell: str) -> bool:
+    return len(cell) <= _LONGEST_LABEL and _COMPARISON.search(_words(cell)) is not None
 
 
 def matches(value: float, step: float, data: Floats) -> dict[str, float]:
@@ -131,7 +143,8 @@ def _chance(value: float, step: float, data: Floats) -> float:
     if not spread > 0:
         return 1.0
     # Student's density on 3 degrees of freedom, whose tails allow for outliers.
-    density = 0.37 / spread / (1 + ((value - data.mean()) / spread) ** 2 / 3) ** 2
+    nearest = max(0, abs(value - data.mean()) - step / 2)
+    density = 0.37 / spread / (1 + (nearest / spread) ** 2 / 3) ** 2
     in_steps = np.append(data, value) / step
     if np.abs(in_steps).max() < EXACT_INTEGERS and np.allclose(in_steps, in_steps.round(), 0, 1e-6):
         # Among 100, 200 and 300, the step is 100.

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from permref.files import archive, cells
 from permref.files.assembly import assemble
 from permref.files.layout import Row
-from permref.files.sheet import Sheet, named_lines
+from permref.files.sheet import Sheet, named_lines, sheet_place
 from permref.files.workbooks import ods, xls, xlsx
 from permref.files.workbooks.survey import Survey
 from permref.inputs import InputError, LimitError
@@ -34,10 +35,10 @@ def is_workbook(content: bytes, name: str) -> bool:
 def read_workbook(
     content: bytes, name: str, title: str | None, columns: Sequence[str], notes: list[str]
 ) -> Sheet:
-    """The sheet called `title`, or else the longest visible one that has the `columns`."""
-    book = _Book(content, name)
+    """The sheet called `title`, or else the visible one with the most rows in the `columns`."""
+    book = _Book(content, name, columns)
     if title is None:
-        table = _choose(book, columns, notes)
+        table = _choose(book, notes)
     elif title in book.surveys:
         table = book.table(title)
         notes += [f"The sheet {title!r} is hidden."] * (title in book.hidden)
@@ -47,39 +48,37 @@ def read_workbook(
     return table
 
 
-def _choose(book: "_Book", columns: Sequence[str], notes: list[str]) -> Sheet:
+def _choose(book: "_Book", notes: list[str]) -> Sheet:
     visible = [title for title in book.surveys if title not in book.hidden]
-    if len(book.surveys) > 1:
-        heights = {title: book.height(title) for title in visible}
-        visible.sort(key=lambda title: -heights[title])
-        if book.hidden and not any(heights.values()):
-            visible = []
-    if not visible:
+    if len(book.surveys) == len(visible) == 1:
+        return book.table(visible[0])
+    heights = {title: book.height(title) for title in visible}
+    visible.sort(key=lambda title: -heights[title])
+    if not visible or (book.hidden and not any(heights.values())):
         hint = f"; --sheet reads the hidden {_listed(book.hidden)}" * bool(book.hidden)
         raise InputError(f"{book.name} has no visible sheet with a table{hint}")
-    found = book.first_with(columns, visible) if columns and len(book.surveys) > 1 else None
-    if not found and columns and (hidden := book.first_with(columns, book.hidden)):
+    found = book.fullest(visible)
+    if not found and (hidden := book.fullest(book.hidden)):
         raise InputError(
-            f"in {book.name}, only a hidden sheet has the columns asked for; "
-            f"give --sheet {hidden[0]!r} to read it"
+            f"in {book.name}, only a hidden sheet has data in the columns asked for; "
+            f"give --sheet {hidden.title!r} to read it"
         )
-    title, table = found or (visible[0], book.table(visible[0]))
-    if others := [other for other in book.surveys if other in visible and other != title]:
-        which = " visible" * bool(book.hidden) + " sheet"
-        which += " with the columns asked for" * (title != visible[0])
-        notes.append(f"Read the longest{which}, {title!r}; --sheet reads {_listed(others)}.")
-        if columns and not found:
-            table.name += f" (sheet {title!r}, the longest of {len(visible)})"
+    table = found or book.table(visible[0])
+    if others := [other for other in book.surveys if other in visible and other != table.title]:
+        kind = "visible sheet" if book.hidden else "sheet"
+        fullest = f"{kind} with the most rows in the columns asked for"
+        which = f"longest {kind}" if table.title == visible[0] else fullest
+        notes.append(f"Read the {which}, {table.title!r}; --sheet reads {_listed(others)}.")
     if book.hidden:
         notes.append(f"Passed over hidden sheets, which --sheet reads: {_listed(book.hidden)}.")
     return table
 
 
 class _Book:
-    def __init__(self, content: bytes, name: str) -> None:
+    def __init__(self, content: bytes, name: str, columns: Sequence[str]) -> None:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-        self.name = name
+        self.name, self.columns = name, columns
         with self._reading():
             surveys = _survey_within_limits(content, name)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -91,15 +90,16 @@ class _Book:
         with self._reading():
             return self._book.get_sheet_by_name(title).height
 
-    def first_with(self, columns: Sequence[str], titles: list[str]) -> tuple[str, Sheet] | None:
-        for title in titles:
+    def fullest(self, titles: list[str]) -> Sheet | None:
+        """The table with the most rows filled in the columns asked for, if any has one."""
+        best, most = None, 0
+        for title in titles if self.columns else ():
             with suppress(InputError):
-                table = self.table(title)
-                for column in columns:
-                    if not table.has(column):
-                        table.index(column)
-                return title, table
-        return None
+                if self.height(title) > most:
+                    table = self.table(title)
+                    if (count := _filled_rows(table, self.columns)) > most:
+                        best, most = table, count
+        return best
 
     def table(self, title: str) -> Sheet:
         survey = self.surveys[title]
@@ -107,8 +107,15 @@ class _Book:
             sheet = self._book.get_sheet_by_name(title)
             values, (top, left) = sheet.to_python(), sheet.start or (0, 0)
         del sheet
-        formulas = ((line, column - left) for line, column in survey.column_formulas)
-        table = assemble(_rows(values, top, left, survey), self.name, [], formulas)
+        formulas = ((line, column - left, one) for (line, column), one in survey.formulas.items())
+        rows, others = _rows(values, top, left, survey), self._others(title)
+        shown = title if others else None
+        try:
+            table = assemble(rows, sheet_place(self.name, shown), [], formulas)
+        except InputError as error:
+            raise type(error)(f"{error}{others}") from None
+        table = replace(table, name=self.name, title=shown, other_sheets=others)
+        table = table.headed_by(self.columns)
         hidden = np.zeros(len(table), bool)
         for lines in survey.hidden:
             start, stop = np.searchsorted(table.lines, [lines.start, min(lines.stop, 2**62)])
@@ -120,6 +127,13 @@ class _Book:
             )
         return table
 
+    def _others(self, title: str) -> str:
+        hidden = [other for other in self.hidden if other != title]
+        visible = [other for other in self.surveys if other != title and other not in hidden]
+        lists = [_listed(visible)] if visible else []
+        lists += [f"the hidden {_listed(hidden)}"] if hidden else []
+        return f"; --sheet reads {', or '.join(lists)}" if lists else ""
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
@@ -128,6 +142,12 @@ class _Book:
             raise
         except BaseException as error:  # a panic in Rust is not an Exception
             raise InputError(f"cannot read {self.name} as a workbook: {error}") from None
+
+
+def _filled_rows(table: Sheet, columns: Sequence[str]) -> int:
+    # A heading that stands twice is an error for later, which names this sheet.
+    found = [(table.matching(name) or [table.index(name)])[0] for name in columns]
+    return min(int(np.count_nonzero(table.columns[i] != "")) for i in found)
 
 
 def _rows(values: list[list[Any]], top: int, left: int, survey: Survey) -> Iterator[Row]:

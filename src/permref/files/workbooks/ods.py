@@ -3,7 +3,8 @@
 import re
 from xml.parsers import expat
 
-from permref.files.workbooks.survey import LONG_INTEGER, Survey, sums_up_column
+from permref.files.formulas import column_formula
+from permref.files.workbooks.survey import LONG_INTEGER, Survey
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _CONTENTS = ("value", "string-value", "date-value", "time-value", "boolean-value", "value-type")
@@ -23,12 +24,12 @@ class _Walk:
     def __init__(self) -> None:
         self.sheets: list[Survey] = []
         self.lines, self.columns = range(1, 1), range(0)
-        self.copies = 0
+        self.copies, self.title = 0, ""
 
     def enter(self, tag: str, about: dict[str, str]) -> None:
         if tag == "table:table" and "table:name" in about:
             self.sheets.append(Survey())
-            self.lines = range(1, 1)
+            self.lines, self.title = range(1, 1), about["table:name"]
         elif tag == "table:table-row":
             self.lines = _next(self.lines, about.get("table:number-rows-repeated"))
             self.columns = range(0)
@@ -54,10 +55,11 @@ class _Walk:
         sheet.reach(self.lines[-1], self.columns[-1])
         self.copies = _size(self.lines) * _size(self.columns) - 1
         self.count_text(len(formula) + len(about.get("office:string-value", "")))
-        if sums_up_column(formula, self.columns[0]):
-            sheet.column_formulas.add((self.lines[0], self.columns[0]))
+        cell = self.lines[0], self.columns[0]
+        if formula and (found := column_formula(formula, self.title, cell)):
+            sheet.formulas[cell] = found
         if re.fullmatch(LONG_INTEGER, value := about.get("office:value", "")):
-            sheet.long_integers[self.lines[0], self.columns[0]] = value
+            sheet.long_integers[cell] = value
 
 
 def _next(last: range, repeats: str | None) -> range:

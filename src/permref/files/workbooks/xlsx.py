@@ -1,12 +1,14 @@
 """A survey of .xlsx, and of .xlsb, which has the same parts in binary."""
 
+import html
 import re
 import struct
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
-from permref.files.workbooks.survey import LONG_INTEGER, Survey, column_number, sums_up_column
+from permref.files.formulas import ColumnFormula, column_formula, column_number
+from permref.files.workbooks.survey import LONG_INTEGER, Survey
 
 # Parsing the XML would take several times as long as calamine takes to read it.
 _FILLED_CELL = rb"""c\s[^>]*?r=["']%b["'][^>]*(?<!/)>"""
@@ -29,16 +31,17 @@ def survey(parts: dict[str, bytes]) -> list[Survey]:
         records = _records(parts["xl/workbook.bin"])
         links = [_wide_text(data[8:]) for kind, data in records if kind == _SHEET]
     else:
-        sheets = ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind("{*}sheets/{*}sheet")
+        sheets = ElementTree.fromstring(parts["xl/workbook.xml"]).findall("{*}sheets/{*}sheet")
+        titles = [sheet.get("name", "") for sheet in sheets]
         links = [link for sheet in sheets for key, link in sheet.items() if key.endswith("}id")]
     relations = parts[f"xl/_rels/workbook.{'bin' if is_binary else 'xml'}.rels"]
     targets = {one.get("Id"): one.get("Target", "") for one in ElementTree.fromstring(relations)}
     paths = (str(PurePosixPath("xl", targets.get(link, "").lower())) for link in links)
     contents = (parts.get(re.sub(r"^/|^xl/(?=xl/)", "", path), b"") for path in paths)
-    return list(map(_survey_binary if is_binary else _survey_xml, contents))
+    return list(map(_survey_binary, contents) if is_binary else map(_survey_xml, contents, titles))
 
 
-def _survey_xml(xml: bytes) -> Survey:
+def _survey_xml(xml: bytes, title: str) -> Survey:
     # Only the cells that lie far out are looked for, so the span is a bound.
     columns = set(re.findall(_FILLED_CELL % rb"([A-Z]{2,3})\d+", xml))
     lines = set(re.findall(_FILLED_CELL % rb"[A-Z]+(\d{4,12})", xml))
@@ -53,20 +56,23 @@ def _survey_xml(xml: bytes) -> Survey:
     for match in _LONG_VALUE.finditer(xml):
         if cell := _cell_around(xml, match.start()):
             found.long_integers[cell] = match[1].decode()
-    found.column_formulas = set(_column_formulas(xml))
+    found.formulas = dict(_column_formulas(xml, title))
     return found
 
 
-def _column_formulas(xml: bytes) -> Iterator[tuple[int, int]]:
-    # A formula that was filled across is written out only in its first cell.
-    shared = set()
+def _column_formulas(xml: bytes, title: str) -> Iterator[tuple[tuple[int, int], ColumnFormula]]:
+    # A formula that was filled across or down is written out only in its first cell.
+    shared: dict[bytes, tuple[str, tuple[int, int]]] = {}
     for match in _FORMULA.finditer(xml):
-        formula, number = match[2].decode(errors="replace"), _SHARED.findall(match[1] or b"")
-        is_copy = bool(number) and number[0] in shared
-        cell = _cell_around(xml, match.start()) if is_copy or "(" in formula else None
-        if cell and (is_copy or sums_up_column(formula, cell[1])):
-            shared.update(number)
-            yield cell
+        text, origin = html.unescape(match[2].decode(errors="replace")), None
+        if (number := _SHARED.search(match[1] or b"")) and number[1] in shared:
+            text, origin = shared[number[1]]
+        # Several cells are drawn on by a function, or by adding them up.
+        cell = _cell_around(xml, match.start()) if "(" in text or "+" in text else None
+        if cell and (found := column_formula(text, title, cell, origin)):
+            if number:
+                shared.setdefault(number[1], (text, cell))
+            yield cell, found
 
 
 def _cell_around(xml: bytes, position: int) -> tuple[int, int] | None:
