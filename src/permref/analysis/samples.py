@@ -15,7 +15,7 @@ from permref.inputs import InputError, LimitError, brief
 MAX_GROUPS = 100
 
 
-class Observation(NamedTuple):
+class Measured(NamedTuple):
     row: int
     value: Decimal
     block: Hashable
@@ -27,7 +27,7 @@ class Dropped(NamedTuple):
 
 
 # In order, x first. Matched groups list their observations in one order.
-Groups = dict[str, list[Observation]]
+Groups = dict[str, list[Measured]]
 
 
 def group_cells(
@@ -86,7 +86,7 @@ def read_groups(
             if missing:
                 gaps.setdefault(cell.row, []).extend(missing)
             else:
-                group.append(Observation(cell.row, values[cell], block or cell.row))
+                group.append(Measured(cell.row, values[cell], block or cell.row))
         if not group:
             raise InputError(
                 f"group {brief(name)} has no complete rows in {sheet.place}; fill them in, or name "
@@ -106,7 +106,7 @@ def _up_to_last_entry(sheet: Sheet, group: list[Cell]) -> list[Cell]:
 
 def _match(sheet: Sheet, groups: Groups) -> list[int]:
     """Keep the complete blocks, in one order, and return the rows of the rest."""
-    by_block: dict[str, dict[Hashable, Observation]] = {name: {} for name in groups}
+    by_block: dict[str, dict[Hashable, Measured]] = {name: {} for name in groups}
     for name, group in groups.items():
         for one in group:
             if (earlier := by_block[name].setdefault(one.block, one)) is not one:

@@ -1,22 +1,13 @@
 """permref test"""
 
 import sys
-import textwrap
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from permref.cli import options
 from permref.cli.output import print_json
 from permref.inputs import parse_count
-from permref.report.text import printable
-
-if TYPE_CHECKING:
-    from permref.analysis.analyse import Analysis
-
-_WIDTH, _MARGIN = 100, 13
-_LONGEST_FRACTION = 400
-_MOST_DROPPED_SHOWN = 10
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -77,7 +68,7 @@ def run_test(
       permref test plants.csv --value height --group treatment
       permref test visits.xlsx --value after --value before --paired
     """
-    from permref.analysis import write_up
+    from permref.analysis import report
     from permref.analysis.analyse import Request, analyse
     from permref.files.reader import read_every_row
 
@@ -102,49 +93,6 @@ def run_test(
     table = read_every_row(file, encoding=encoding, sheet=sheet, columns=request.columns)
     analysis = analyse(table, request, lambda wait: print(wait, file=sys.stderr, flush=True))
     if as_json:
-        print_json(write_up.document(analysis))
+        print_json(report.document(analysis))
     else:
-        _print(analysis)
-
-
-def _print(analysis: "Analysis") -> None:
-    from permref.analysis import write_up
-    from permref.reference.rounding import rational_text
-
-    facts = write_up.document(analysis)
-    fraction = facts["fraction"]
-    if len(fraction) > _LONGEST_FRACTION:
-        fraction = f"{len(fraction) - 1:,} digits long; --json gives it"
-    roles = ["x", "y"] if len(facts["groups"]) == 2 else ["group"] * len(facts["groups"])
-    lines = [
-        ("p-value", rational_text(analysis.pvalue, 6)),
-        ("fraction", fraction),
-        ("method", write_up.method(analysis)),
-        ("statistic", write_up.statistic(analysis)),
-        ("alternative", write_up.alternative(analysis)),
-        *(
-            (role, "{name}: n = {n:,}, mean {mean:.8g}, median {median:.8g}".format(**one))
-            for role, one in zip(roles, facts["groups"], strict=True)
-        ),
-        ("dropped", _dropped(analysis)),
-        *(("note", note) for note in analysis.notes),
-    ]
-    for label, text in lines:
-        print(_wrapped(text, f"{label:<{_MARGIN}}"))
-    print(f"\nFor a methods section:\n{_wrapped(facts['sentence'], '')}")
-
-
-def _dropped(analysis: "Analysis") -> str:
-    if not (count := len(analysis.dropped)):
-        return "nothing"
-    shown = [f"line {line} ({reason})" for line, reason in analysis.dropped[:_MOST_DROPPED_SHOWN]]
-    more = ", ...; --json lists them all" * (count > len(shown))
-    return f"missing values in {count:,} row{'s' * (count > 1)}: {', '.join(shown)}{more}"
-
-
-def _wrapped(text: str, label: str) -> str:
-    indent = " " * len(label)
-    wrapper = textwrap.TextWrapper(
-        _WIDTH, label, indent, break_long_words=False, break_on_hyphens=False
-    )
-    return wrapper.fill(printable(text))
+        print(report.text(analysis))

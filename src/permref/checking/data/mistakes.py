@@ -43,7 +43,7 @@ _ZEROS = {
 }
 
 
-class _Method(NamedTuple):
+class _PValueMethod(NamedTuple):
     """A way to compute a p-value, with the evidence that it needs."""
 
     name: str
@@ -75,7 +75,7 @@ def mistakes(statistic: str, paired: bool, tail: str, zeros: str) -> list[Mistak
     ]
 
 
-def _mistake(method: _Method, *others: _OtherTest) -> Mistake:
+def _mistake(method: _PValueMethod, *others: _OtherTest) -> Mistake:
     changed: dict[str, Any] = {other.field: other.value for other in others}
 
     def value(result: Result) -> float:
@@ -100,7 +100,7 @@ def _mistake(method: _Method, *others: _OtherTest) -> Mistake:
 
 
 @cache
-def _method(wrong: WrongMethod) -> _Method:
+def _method(wrong: WrongMethod) -> _PValueMethod:
     @memoised
     def possible(case: DataCase) -> list[float]:
         return list(map(float, np.ravel(wrong.p_value(case))))
@@ -111,7 +111,7 @@ def _method(wrong: WrongMethod) -> _Method:
     faults = [Fault(kind, behaviour) for kind, behaviour in wrong.faults.items()]
     # A smooth curve never gives an answer by accident, so any that it fits show it.
     smooth = CheckCode.NORMAL_APPROXIMATION in wrong.faults
-    return _Method(wrong.name, faults, nearest, (lambda _: True) if smooth else _fits_most)
+    return _PValueMethod(wrong.name, faults, nearest, (lambda _: True) if smooth else _fits_most)
 
 
 def _fits_most(support: Support) -> bool:
@@ -142,7 +142,7 @@ def _only_where_doubles_round(support: Support) -> bool:
 
 _EXACT = _method(WrongMethod("the exact p-value", {}, exact_tails))
 # This has no value of its own, only a range, and so it is not in the catalogue.
-_IN_DOUBLES = _Method(
+_IN_DOUBLES = _PValueMethod(
     "a count in doubles",
     [Fault(CheckCode.TIES_LOST_TO_ROUNDING, "loses ties between relabellings to rounding")],
     _with_some_ties_lost,

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import textwrap
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,8 +11,12 @@ from permref._version import __version__
 from permref.analysis.analyse import Analysis
 from permref.inputs import integer_text
 from permref.reference.rounding import rational_text
+from permref.report.text import printable
 
 FORMAT_VERSION = 1
+_WIDTH, _MARGIN = 100, 13
+_LONGEST_FRACTION = 400
+_MOST_DROPPED_SHOWN = 10
 
 
 def document(analysis: Analysis) -> dict[str, Any]:
@@ -153,3 +158,43 @@ def _counted(count: int) -> str:
 def _summary(name: str, values: list[Decimal]) -> dict[str, Any]:
     mean, median = float(statistics.mean(values)), float(statistics.median(values))
     return {"name": name, "n": len(values), "mean": mean, "median": median}
+
+
+def text(analysis: Analysis) -> str:
+    """What the command prints."""
+    facts = document(analysis)
+    fraction = facts["fraction"]
+    if len(fraction) > _LONGEST_FRACTION:
+        fraction = f"{len(fraction) - 1:,} digits long; --json gives it"
+    roles = ["x", "y"] if len(facts["groups"]) == 2 else ["group"] * len(facts["groups"])
+    lines = [
+        ("p-value", rational_text(analysis.pvalue, 6)),
+        ("fraction", fraction),
+        ("method", method(analysis)),
+        ("statistic", statistic(analysis)),
+        ("alternative", alternative(analysis)),
+        *(
+            (role, "{name}: n = {n:,}, mean {mean:.8g}, median {median:.8g}".format(**one))
+            for role, one in zip(roles, facts["groups"], strict=True)
+        ),
+        ("dropped", _dropped(analysis)),
+        *(("note", note) for note in analysis.notes),
+    ]
+    table = "\n".join(_wrapped(words, f"{label:<{_MARGIN}}") for label, words in lines)
+    return f"{table}\n\nFor a methods section:\n{_wrapped(facts['sentence'], '')}"
+
+
+def _dropped(analysis: Analysis) -> str:
+    if not (count := len(analysis.dropped)):
+        return "nothing"
+    shown = [f"line {line} ({reason})" for line, reason in analysis.dropped[:_MOST_DROPPED_SHOWN]]
+    more = ", ...; --json lists them all" * (count > len(shown))
+    return f"missing values in {count:,} row{'s' * (count > 1)}: {', '.join(shown)}{more}"
+
+
+def _wrapped(words: str, label: str) -> str:
+    indent = " " * len(label)
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, label, indent, break_long_words=False, break_on_hyphens=False
+    )
+    return wrapper.fill(printable(words))
