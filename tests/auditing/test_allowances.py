@@ -158,6 +158,8 @@ def test_halved_ties_excuse_nothing_where_answers_show_none(test):
     report = audit(test)
     assert "mid_p" in codes(report, "warning")
     assert finding(report, "inflated_size").severity == "error"
+    _, (worst, *_), line = report.plots[0]
+    assert (worst.proved_too_high, worst.rate > line * worst.alpha) == (True, True)
 
 
 @pytest.mark.parametrize("m", [None, 399])

@@ -25,11 +25,13 @@ def plots_of(
     proved = list(_proved(found))
     if not proved and AuditCode.ZERO_P.code in codes:
         yield from _zeros(simulation)
+    # A valid test's line. A mid-p test's allowance differs by scenario, and is put in words.
+    allowance = simulation.setup.design.allowance
     named = {row.label for row in proved}
     others = _highest(curves, [] if proved else details["weighted"])
     if rows := proved + [row for row in others if row.label not in named]:
-        yield HighestRates(details["measure"], rows[:_MOST_ROWS], details["allowance"])
-    yield from (_curve(one, details) for one in curves)
+        yield HighestRates(details["measure"], rows[:_MOST_ROWS], allowance)
+    yield from (_curve(one, details["measure"], allowance) for one in curves)
 
 
 def _proved(found: Sequence[Finding]) -> Iterator[RateRow]:
@@ -58,15 +60,15 @@ def _zeros(simulation: Simulation) -> Iterator[Histogram]:
         yield Histogram(scenario.label, counts.astype(int).tolist(), zeros)
 
 
-def _curve(one_curve: dict[str, Any], details: dict[str, Any]) -> RejectionCurve:
+def _curve(one_curve: dict[str, Any], measure: str, allowance: float) -> RejectionCurve:
     points = one_curve["points"]
     ways = points[0]["predicted"] or ()
     return RejectionCurve(
         one_curve["scenario"],
-        details["measure"],
+        measure,
         SHOWN_ALPHAS,
         [point["rate"] for point in points],
         [point["interval"] for point in points],
         {way: [point["predicted"][way] for point in points] for way in ways},
-        details["allowance"],
+        allowance,
     )
