@@ -29,10 +29,8 @@ class FindingKind(Enum):
         message: str,
         evidence: Mapping[str, Any] | None = None,
         reproducer: str | None = None,
-        fix: str | None = None,
     ) -> Finding:
-        """`fix` replaces the usual remedy."""
-        return Finding(self.code, severity, message, evidence or {}, reproducer, fix or self.fix)
+        return Finding(self.code, severity, message, evidence or {}, reproducer, self.fix)
 
 
 @unique

@@ -9,8 +9,9 @@ import numpy as np
 
 from permref.files import decimals
 from permref.files.sheet import Sheet
-from permref.files.summaries.statistics import Floats, matches, rarity
+from permref.files.summaries.statistics import matches, rarity
 from permref.inputs import InputError
+from permref.lattice import Floats
 
 # How small the chance of a coincidence must be: to be worth a note; to pass over a row that shows
 # two signs; to raise a doubt by itself; and to outweigh an id that is the next in its series.

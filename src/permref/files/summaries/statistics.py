@@ -5,11 +5,9 @@ import unicodedata
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from permref.files.cells import EXACT_INTEGERS
-
-Floats = NDArray[np.float64]
+from permref.lattice import Floats
 
 # The first words name nothing else. The second may also be a subject, a place or a treatment.
 _WORDS = {
