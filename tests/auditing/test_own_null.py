@@ -90,7 +90,7 @@ def test_the_p_value_must_respond_to_an_effect_that_is_given(observed, shared, v
     [
         (lambda rng: (rng.random(3), 1), r"arguments that --null does, \(x\); it returned \(x, y"),
         (lambda rng: 1 / 0, "with --effect: ZeroDivisionError"),
-        ("effect.R:draw", "--effect takes a Python function"),
+        ("effect.R:draw", "no file effect.R, which --effect names"),
     ],
 )
 def test_a_bad_effect_is_refused(effect, words):
@@ -121,7 +121,8 @@ def test_labels_shuffled_in_place_are_served_in_one_process(tmp_path):
         (lambda rng: (rng.random(3), [[1], [2, 3]]), "rectangular"),
         (lambda rng: {"m": rng.random(3)}, "name m is taken"),
         ("missing.py:null", "no file"),
-        ("null.R:null", "Python function"),
+        ("null.R:null", "no file"),
+        ("cmd:Rscript null.R", "function in Python or R"),
         ("numpy:missing", "AttributeError"),
     ],
 )

@@ -1,5 +1,9 @@
-"""Questions as each kind of target reads them. Every number crosses exactly, or not at all."""
+"""Questions as each kind of target reads them, and data as R writes them.
 
+Every number crosses exactly, or not at all.
+"""
+
+import io
 import json
 import struct
 import sys
@@ -57,6 +61,8 @@ def _for_python(value: Any) -> Any:
 _SYMBOL, _PAIR, _CHARS, _LOGICAL, _INTEGER, _REAL, _STRINGS, _LIST = 1, 2, 9, 10, 13, 14, 16, 19
 _NULL, _HAS_ATTRIBUTES, _HAS_TAG, _UTF8 = 254, 1 << 9, 1 << 10, 1 << 15
 _R_2_3_0 = 0x020300
+_R_HEADER = b"X\n" + struct.pack(">3i", 2, _R_2_3_0, _R_2_3_0)
+_TYPE_BITS, _NA_INTEGER = 0xFF, -(2**31)
 
 
 def for_r(question: Question) -> bytes | None:
@@ -67,10 +73,40 @@ def for_r(question: Question) -> bytes | None:
         return None
 
 
+def batch_for_r(items: Sequence[Question], seconds: float) -> bytes | None:
+    """One question, list(items, seconds), that holds the arguments of many calls."""
+    encoded = list(filter(None, map(for_r, items)))
+    return _r_list([_r_list(encoded), _for_r(seconds)]) if len(encoded) == len(items) else None
+
+
 def r_file(mark: str, first: int, questions: Sequence[bytes]) -> bytes:
     """What `readRDS` reads as list(mark, first, questions)."""
-    content = _r_list([_for_r(mark), _for_r(first), _r_list(questions)])
-    return b"X\n" + _ints(2, _R_2_3_0, _R_2_3_0) + content
+    return _R_HEADER + _r_list([_for_r(mark), _for_r(first), _r_list(questions)])
+
+
+def from_r(saved: bytes) -> Any:
+    """What `saveRDS` wrote, uncompressed: nested lists of NULL and vectors with no attributes.
+
+    A logical or integer vector that has an NA becomes one of floats, with NaN.
+    """
+    return _read_r(io.BytesIO(saved[len(_R_HEADER) :]))
+
+
+def _read_r(file: io.BytesIO) -> Any:
+    if (kind := int.from_bytes(file.read(4)) & _TYPE_BITS) == _NULL:
+        return None
+    length = int.from_bytes(file.read(4))
+    if kind == _REAL:
+        return np.frombuffer(file.read(8 * length), ">f8").astype(float)
+    if kind == _CHARS:
+        return file.read(length).decode(errors="replace")
+    if kind in (_LIST, _STRINGS):
+        items = [_read_r(file) for _ in range(length)]
+        return items if kind == _LIST else np.array(items, str)
+    whole = np.frombuffer(file.read(4 * length), ">i4")
+    if (missing := whole == _NA_INTEGER).any():
+        return np.where(missing, np.nan, whole)
+    return whole.astype(bool if kind == _LOGICAL else np.int64)
 
 
 def _for_r(value: Any) -> bytes:

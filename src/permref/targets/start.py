@@ -6,7 +6,7 @@ from permref.targets.command_runner import CommandRunner
 from permref.targets.in_process import InProcessRunner
 from permref.targets.runner import Runner
 from permref.targets.target import Target
-from permref.targets.worker_runner import PythonRunner, RRunner
+from permref.targets.worker_runner import PythonRunner, RBatchRunner, RRunner
 
 _RUNNERS: dict[str, Callable[[Target], Runner]] = {
     "callable": InProcessRunner,
@@ -18,4 +18,4 @@ _RUNNERS: dict[str, Callable[[Target], Runner]] = {
 
 def runner_for(target: Target) -> Runner:
     """Make a runner, to be closed after use. The target itself starts at the first question."""
-    return _RUNNERS[target.kind](target)
+    return _RUNNERS[target.kind](target) if target.role == "test" else RBatchRunner(target)

@@ -26,3 +26,5 @@ class Target:
     install_hint: str = ""
     # Whether it returns a vector, with a p-value for each outcome.
     outcomes: bool = False
+    # An R function may also be one that serves an audit, by drawing data or giving a statistic.
+    role: Literal["test", "data", "statistic"] = "test"

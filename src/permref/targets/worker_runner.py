@@ -8,6 +8,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from permref.targets.answers import (
 )
 from permref.targets.child_process import Child, ChildRunner
 from permref.targets.runner import MOST_TRIES
+from permref.targets.target import Target
 
 _STANDALONE = Path(__file__).parent / "standalone"
 # Seconds for a worker to load the target, which may import large libraries.
@@ -33,6 +35,8 @@ _LONGEST_NAP, _NAP_GROWTH = 0.02, 4
 _HEAD_START = 4
 # The pickle protocol, which the oldest Python that a target may use must be able to read.
 _PICKLE_PROTOCOL = 4
+# R begins no more calls of a batch after this many seconds, lest a long batch seem to hang.
+_SECONDS_FOR_A_BATCH = 1.0
 
 
 class WorkerRunner(ChildRunner):
@@ -177,3 +181,30 @@ class RRunner(WorkerRunner):
         with suppress(FileNotFoundError):
             patiently(lambda: unfinished.write_bytes(content))
             patiently(lambda: unfinished.replace(self._folder / str(self._batches)))
+
+
+class RBatchRunner(RRunner):
+    """Calls an R function that draws data or gives a statistic, many times for each question."""
+
+    def __init__(self, target: Target) -> None:
+        super().__init__(replace(target, time_limit=target.time_limit + _SECONDS_FOR_A_BATCH))
+
+    def call_on(self, items: Sequence[Question]) -> list[Any]:
+        """The result of each call, as r_worker.R describes it. Any failure is a `TargetError`."""
+        results: list[Any] = []
+        while rest := items[len(results) :]:
+            (answer,) = self.ask([{"items": rest}])
+            if answer.status == UNREPRESENTABLE:
+                raise TargetError("the data hold a whole number that R cannot hold exactly")
+            if answer.limit == "time":
+                raise TargetError(f"R gave {answer.detail}")
+            if answer.status != ANSWERED:
+                raise TargetError(f"R {answer.detail}" if answer.costly else answer.detail)
+            results += encoding.from_r((self._folder / "results").read_bytes())
+        return results
+
+    def _launch(self, form: str) -> Child:
+        return super()._launch(self.target.role)
+
+    def _encode(self, question: Question) -> Any:
+        return encoding.batch_for_r(question["items"], _SECONDS_FOR_A_BATCH)
