@@ -2,6 +2,7 @@ import gc
 import math
 import pickle
 import subprocess
+import tempfile
 from fractions import Fraction
 
 import numpy as np
@@ -136,7 +137,10 @@ def test_a_batch_may_outlast_the_limit_of_a_call(in_r):
 
 
 @needs_r
-def test_an_audit_with_r_data_is_the_same_on_two_cores_and_resumes(tmp_path):
+def test_an_audit_with_r_data_is_the_same_on_two_cores_and_resumes(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setenv("TMPDIR", str(scratch))
     (tmp_path / "data.R").write_text(f"""
         cat(Sys.getpid(), "", file = "{(tmp_path / "pids").as_posix()}", append = TRUE)
         null <- function() list(rnorm(12), rnorm(12))
@@ -153,6 +157,22 @@ def test_an_audit_with_r_data_is_the_same_on_two_cores_and_resumes(tmp_path):
     assert alone.tables == shared.tables == resumed.tables
     gc.collect()
     wait_until(lambda: all(has_ended(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
+    assert not list(scratch.glob("permref-*"))
+
+
+@needs_r
+@pytest.mark.needs_module("distributed")
+def test_r_data_on_a_cluster_are_the_same_and_their_r_ends_with_the_audit(in_r):
+    from distributed import LocalCluster
+
+    options = {"null": in_r("function() list(rnorm(12), rnorm(12))"), "replicates": 20, "m": 19}
+    test = known.two_sided(known.covariance)
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster:
+        report = audit(test, **options, scheduler=cluster.scheduler_address)
+        (worker,) = cluster.workers.values()
+        assert not psutil.Process(worker.pid).children()
+    assert report.tables == audit(test, **options).tables
 
 
 SETS = [{"x": np.array([1.0, 2, 6]), "y": np.array([0.0, k])} for k in (1, 2, 3)]

@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -179,6 +180,9 @@ class RunnerPool:
 # In a worker process: its own pool for each `RemoteRunnerPool` that it serves, by key.
 _POOLS_HERE: dict[str, RunnerPool] = {}
 _POOLS_LOCK = threading.Lock()
+# A task may use a second pool, for the R function that draws its data. The two end together.
+_SERVING: ContextVar[str | None] = ContextVar("key of the pool whose task this is", default=None)
+_USED_WITHIN: dict[str, set["RemoteRunnerPool"]] = {}
 
 
 class RemoteRunnerPool:
@@ -199,14 +203,22 @@ class RemoteRunnerPool:
                     _POOLS_HERE[self._key] = RunnerPool(pickle.loads(self._pickled_target))
                 except Exception as error:
                     raise _cannot_send(error) from None
+                if outer := _SERVING.get():
+                    _USED_WITHIN.setdefault(outer, set()).add(self)
                 threading.Thread(target=_close_when_unused, args=[self._key], daemon=True).start()
             runners = _POOLS_HERE[self._key]
-        return runners.run(task)
+        before = _SERVING.set(self._key)
+        try:
+            return runners.run(task)
+        finally:
+            _SERVING.reset(before)
 
     def close(self) -> None:
         """Close this process's pool, if it has one."""
         if runners := _POOLS_HERE.pop(self._key, None):
             runners.close()
+        for inner in _USED_WITHIN.pop(self._key, ()):
+            inner.close()
 
 
 def _close_when_unused(key: str) -> None:

@@ -28,3 +28,5 @@ class Target:
     outcomes: bool = False
     # An R function may also be one that serves an audit, by drawing data or giving a statistic.
     role: Literal["test", "data", "statistic"] = "test"
+    # How the name of an R worker's temporary folder begins.
+    scratch_prefix: str = "permref-"

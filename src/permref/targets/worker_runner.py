@@ -166,7 +166,7 @@ class RRunner(WorkerRunner):
     _batches = 0
 
     def _launch(self, form: str) -> Child:
-        self._folder, self._batches = Path(tempfile.mkdtemp(prefix="permref-")), 0
+        self._folder, self._batches = Path(tempfile.mkdtemp(prefix=self.target.scratch_prefix)), 0
         child = self._spawn(self._command("r_worker.R", str(self._folder), form), str(self._folder))
         child.end_input()
         return child

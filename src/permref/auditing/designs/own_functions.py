@@ -7,7 +7,10 @@ import hashlib
 import inspect
 import math
 import os
+import secrets
+import shutil
 import sys
+import tempfile
 import threading
 import warnings
 import weakref
@@ -15,6 +18,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from functools import cache, reduce
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
@@ -79,8 +83,9 @@ class _InR:
 
     def __init__(self, spec: str, role: Literal["data", "statistic"], limits: Limits) -> None:
         target = resolve(spec, {}, None, limits.seconds, limits.memory_mb)
-        self._runners = RemoteRunnerPool(replace(target, role=role))
-        weakref.finalize(self, self._runners.close)
+        self._prefix = f"{target.scratch_prefix}{secrets.token_hex(6)}-"
+        self._runners = RemoteRunnerPool(replace(target, role=role, scratch_prefix=self._prefix))
+        weakref.finalize(self, _end_r, self._runners, self._prefix)
 
     def load(self) -> None:
         self._runners.run(lambda runner: runner.ask([]))
@@ -96,12 +101,18 @@ class _InR:
         return [_Raised(one.item()) if one.dtype.kind == "U" else one for one in results]
 
     def close(self) -> None:
-        self._runners.close()
+        _end_r(self._runners, self._prefix)
 
     def _call_on(self, items: Sequence[Arguments]) -> list[Any]:
-        results: list[Any]
-        results, *_ = self._runners.run(lambda runner: cast(RBatchRunner, runner).call_on(items))
-        return results
+        finished = self._runners.run(lambda runner: cast(RBatchRunner, runner).call_on(items))
+        return list(finished[0])
+
+
+def _end_r(runners: RemoteRunnerPool, scratch_prefix: str) -> None:
+    runners.close()
+    # A pool's workers are killed with all that they started, so their folders are left to us.
+    for folder in Path(tempfile.gettempdir()).glob(f"{scratch_prefix}*"):
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class DataSource:
