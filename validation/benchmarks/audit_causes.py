@@ -69,7 +69,7 @@ def audited(name, seed):
     subject, started = SUBJECTS[name], time.perf_counter()
     replicates = FAULTY_REPLICATES if subject.mistakes else SOUND_REPLICATES
     report = quiet_audit(subject.target, seed=seed, replicates=replicates, **subject.options)
-    behaves_as = report.details.get("behaves_as")
+    behaves_as = report.details["behaves_as"]
     named = named_codes(report.findings, behaves_as)
     statistic = behaves_as["statistic"] if behaves_as else None
     return Result(name, seed, report.verdict, named, statistic, time.perf_counter() - started)
@@ -173,7 +173,7 @@ def write(results):
         "which is written apart from the audit's models. Each faulty test is audited once, with "
         f"`replicates={FAULTY_REPLICATES}`, and each sound test {SOUND_SEEDS} times, with "
         f"`replicates={SOUND_REPLICATES}`. Both are below the default, to save processor time, so "
-        "a default audit would catch more. Each audit has a seed of its own, and joblib spreads "
+        "a default audit may catch more. Each audit has a seed of its own, and joblib spreads "
         "the audits over the cores."
     )
     parts = [introduction, *(f"## {title}\n\n{text}" for title, text in sections.items())]

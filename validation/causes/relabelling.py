@@ -48,10 +48,14 @@ def whole_clusters(sample, m, rng):
     return _relabelled(sample, sample.y[first][_orders(rng, m, len(first))][:, cluster])
 
 
-def freedman_lane(sample, m, rng):
-    errors = residuals(sample.x, basis_of(sample.z))
+def _around_the_fit(sample, basis, m, rng):
+    errors = residuals(sample.x, basis)
     shuffled = errors[..., _orders(rng, m, len(sample.y))]
     return sample._replace(x=(sample.x - errors)[..., None, :] + shuffled)
+
+
+def freedman_lane(sample, m, rng):
+    return _around_the_fit(sample, basis_of(sample.z), m, rng)
 
 
 def ter_braak(sample, m, rng):
@@ -166,6 +170,4 @@ def adjacent_clusters(sample, m, rng):
 
 def around_the_full_fit(sample, m, rng):
     """The effect under test stays in every draw."""
-    errors = residuals(sample.x, basis_of(sample.z, sample.y))
-    shuffled = errors[..., _orders(rng, m, len(sample.y))]
-    return sample._replace(x=(sample.x - errors)[..., None, :] + shuffled)
+    return _around_the_fit(sample, basis_of(sample.z, sample.y), m, rng)
