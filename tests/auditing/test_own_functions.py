@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from permref import audit
-from permref.auditing.designs.own_functions import DataSource, DeclaredStatistic, Limits
+from permref.auditing.designs.own_functions import CallLimits, DataSource, DeclaredStatistic
 from permref.inputs import InputError
 from tests.auditing import structured_tests as known
 from tests.targets.processes import has_ended, wait_until
@@ -29,7 +29,7 @@ def in_r(tmp_path):
 
 
 def draws(spec, count=1, seed=0, **limits):
-    return DataSource("--null", spec, Limits(**limits)).draw(np.random.default_rng(seed), count)
+    return DataSource("--null", spec, CallLimits(**limits)).draw(np.random.default_rng(seed), count)
 
 
 @needs_r

@@ -41,14 +41,14 @@ FunctionSpec = str | os.PathLike[str] | Callable[..., Any]
 _ONE_AT_A_TIME = threading.Lock()
 
 
-class Limits(NamedTuple):
+class CallLimits(NamedTuple):
     """For each call of a function in R. One in Python has none."""
 
     seconds: float = defaults.TIME_LIMIT
     memory_mb: float = MEMORY_LIMIT_MB
 
 
-DEFAULT_LIMITS = Limits()
+DEFAULT_LIMITS = CallLimits()
 
 
 class _Raised(NamedTuple):
@@ -81,7 +81,7 @@ class _InPython:
 class _InR:
     """A pickled copy finds, or starts, the R of the process that it is in."""
 
-    def __init__(self, spec: str, role: Literal["data", "statistic"], limits: Limits) -> None:
+    def __init__(self, spec: str, role: Literal["data", "statistic"], limits: CallLimits) -> None:
         target = resolve(spec, {}, None, limits.seconds, limits.memory_mb)
         self._prefix = f"{target.scratch_prefix}{secrets.token_hex(6)}-"
         self._runners = RemoteRunnerPool(replace(target, role=role, scratch_prefix=self._prefix))
@@ -118,7 +118,9 @@ def _end_r(runners: RemoteRunnerPool, scratch_prefix: str) -> None:
 class DataSource:
     """The function that --null or --effect names. It can be pickled if its `spec` can."""
 
-    def __init__(self, option: str, spec: FunctionSpec, limits: Limits = DEFAULT_LIMITS) -> None:
+    def __init__(
+        self, option: str, spec: FunctionSpec, limits: CallLimits = DEFAULT_LIMITS
+    ) -> None:
         self._option, self._function = option, _located(option, spec, "data", limits)
 
     def draw(self, rng: np.random.Generator, count: int) -> list[Arguments]:
@@ -133,7 +135,7 @@ class DataSource:
 class DeclaredStatistic:
     """The function that --statistic names. It can be pickled if its `spec` can."""
 
-    def __init__(self, spec: FunctionSpec, limits: Limits = DEFAULT_LIMITS) -> None:
+    def __init__(self, spec: FunctionSpec, limits: CallLimits = DEFAULT_LIMITS) -> None:
         self._function = _located("--statistic", spec, "statistic", limits)
         self.title: str = (
             getattr(spec, "__name__", "statistic") if callable(spec) else os.fspath(spec)
@@ -173,7 +175,7 @@ def _described(error: BaseException) -> str:
 
 
 def _located(
-    option: str, spec: FunctionSpec, role: Literal["data", "statistic"], limits: Limits
+    option: str, spec: FunctionSpec, role: Literal["data", "statistic"], limits: CallLimits
 ) -> _InPython | _InR:
     if callable(spec):
         return _InPython(spec)

@@ -12,7 +12,7 @@ from permref.auditing.data.null_data import NullData, NullSample, stream
 from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.data.units import Arguments, Data
 from permref.auditing.designs.design import Design, NotApplicableError
-from permref.auditing.designs.own_functions import DEFAULT_LIMITS, DataSource, Limits
+from permref.auditing.designs.own_functions import DEFAULT_LIMITS, CallLimits, DataSource
 from permref.inputs import InputError
 from permref.lattice import Floats
 
@@ -45,7 +45,7 @@ class OwnData(NullData):
 class DataFunction:
     """The function that --null or --effect names. Each `purpose` has random numbers of its own."""
 
-    def __init__(self, option: str, spec: NullSpec, limits: Limits, *purpose: int) -> None:
+    def __init__(self, option: str, spec: NullSpec, limits: CallLimits, *purpose: int) -> None:
         self.data = OwnData(DataSource(option, spec, limits))
         self.title: str = getattr(spec, "__qualname__", option[2:]) if callable(spec) else str(spec)
         self._purpose = purpose
@@ -66,7 +66,7 @@ class OwnNullDesign(Design):
         alternative: str,
         null: NullSpec,
         effect: NullSpec | None,
-        limits: Limits = DEFAULT_LIMITS,
+        limits: CallLimits = DEFAULT_LIMITS,
     ) -> None:
         super().__init__(alternative)
         self.null = DataFunction("--null", null, limits)
