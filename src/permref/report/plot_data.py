@@ -58,4 +58,28 @@ class Histogram(NamedTuple):
     zeros: int
 
 
-PlotData = DigitsMap | HighestRates | RejectionCurve | Histogram
+class AgreementSeries(NamedTuple):
+    """The two p-values of each data set of one kind. The label is our own text."""
+
+    label: str
+    reference: Sequence[float]
+    target: Sequence[float]
+    departs: bool
+
+
+class Agreement(NamedTuple):
+    """A target's p-values against those of a reference test, on the same data."""
+
+    # Its short name, which may hold a user's text.
+    reference: str
+    # False if it is only the nearest of tests that all fail to fit.
+    fits: bool
+    series: Sequence[AgreementSeries]
+
+    @property
+    def title(self) -> str:
+        lead = "Reference test" if self.fits else "No reference test fits. The nearest"
+        return f"{lead}: {self.reference}"
+
+
+PlotData = Agreement | DigitsMap | HighestRates | RejectionCurve | Histogram

@@ -2,19 +2,33 @@
 
 import io
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from permref.report.plot_data import DigitsMap, HighestRates, Histogram, PlotData, RejectionCurve
+from permref.lattice import Floats
+from permref.report.plot_data import (
+    Agreement,
+    DigitsMap,
+    HighestRates,
+    Histogram,
+    PlotData,
+    RejectionCurve,
+)
 
 _MOST_HISTOGRAMS = 6
 _WIDEST_LINEAR_RATIO = 8
 _LEVEL_TICKS = (0, 0.01, 0.05, 0.1, 0.2, 0.5, 1)
+# An impossible p-value is drawn no further out than this, to leave room for the possible ones.
+_LOWEST_P, _HIGHEST_P = -0.05, 2
+_SERIES_MARKERS = "os^DvPX"
 
 
 class Plot(NamedTuple):
@@ -48,6 +62,8 @@ def galleries(data: Sequence[PlotData]) -> Iterator[Gallery]:
 
 
 def _holds_something(data: PlotData) -> bool:
+    if isinstance(data, Agreement):
+        return any(len(series.target) for series in data.series)
     return bool(data.digits) if isinstance(data, DigitsMap) else True
 
 
@@ -122,11 +138,65 @@ def _rejections(curve: RejectionCurve) -> Figure:
         )
     axes.plot(alphas, np.sqrt(curve.rates), ".", color="black", markersize=5)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_ticks(
-            np.sqrt(_LEVEL_TICKS), [f"{tick:g}".lstrip("0") or "0" for tick in _LEVEL_TICKS]
-        )
+        _set_root_ticks(axis)
     axes.set(xlim=(0, 0.74), ylim=(-0.02, max(0.8, high.max() + 0.02)))
     return figure
+
+
+def _agreement(agreement: Agreement) -> Figure:
+    labels = [
+        textwrap.fill(one.label + (" (departs)" if one.departs else ""), 52)
+        for one in agreement.series
+    ]
+    legend_height = 0.19 * sum(1 + label.count("\n") for label in labels)
+    figure, axes = _axes(4.4, 4.1 + legend_height, "reference p-value", "target's p-value")
+    for series, label, marker in zip(agreement.series, labels, cycle(_SERIES_MARKERS)):
+        axes.plot(
+            _root(series.reference),
+            _root(series.target),
+            marker,
+            label=label,
+            markersize=4.5,
+            markerfacecolor="black" if series.departs else "none",
+            markeredgecolor="white" if series.departs else "0.45",
+            markeredgewidth=0.3 if series.departs else 0.7,
+            zorder=3 if series.departs else 2,
+        )
+    axes.plot([0, 1], [0, 1], "--", color="0.2", linewidth=1, zorder=2.5)
+
+    axes.set_xlim(_span(axes.xaxis, [one.reference for one in agreement.series]))
+    low, high = axes.set_ylim(_span(axes.yaxis, [one.target for one in agreement.series]))
+    for impossible in ((low, 0), (1, high)):
+        axes.axhspan(*impossible, color="0.92", linewidth=0, zorder=0)
+    legend = figure.legend(loc="outside lower left", frameon=False, fontsize=9, markerscale=1.4)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    return figure
+
+
+def _span(axis: Axis, p_values: Sequence[Sequence[float]]) -> tuple[float, float]:
+    """Give the axis its ticks, and return limits that hold 0, 1 and all of these."""
+    drawn = _root(np.concatenate([[0, 1], *p_values]))
+    low, high = np.nanmin(drawn), np.nanmax(drawn)
+    beyond = {_LOWEST_P: f"≤ −{_short(-_LOWEST_P)}"} if low < 0 else {}
+    _set_root_ticks(axis, beyond | ({_HIGHEST_P: f"≥ {_HIGHEST_P}"} if high > 1 else {}))
+    return low - 0.04, high + 0.04
+
+
+def _root(p_values: ArrayLike) -> Floats:
+    """The square root, with the sign kept so that a negative p-value has a place too."""
+    within = np.clip(np.asarray(p_values, float), _LOWEST_P, _HIGHEST_P)
+    roots: Floats = np.sign(within) * np.sqrt(np.abs(within))
+    return roots
+
+
+def _set_root_ticks(axis: Axis, more: Mapping[float, str] | None = None) -> None:
+    ticks = {tick: _short(tick) for tick in _LEVEL_TICKS} | dict(more or {})
+    axis.set_ticks(_root(list(ticks)), list(ticks.values()))
+
+
+def _short(level: float) -> str:
+    return f"{level:g}".lstrip("0") or "0"
 
 
 def _histogram(column: Histogram) -> Figure:
@@ -146,6 +216,14 @@ def _histogram(column: Histogram) -> Figure:
 
 
 _KINDS: dict[type, tuple[str, str, Callable[[Any], Figure]]] = {
+    Agreement: (
+        "The target against a reference test",
+        "Each point is one data set. Where the two tests are the same, points lie along the dashed "
+        "line, apart from the noise of random relabellings. Below it the target's p-value is the "
+        "smaller. Any filled black points are of the kinds of data on which it departs from the "
+        "reference. The shaded bands lie outside 0 to 1, and both scales are square roots.",
+        _agreement,
+    ),
     DigitsMap: (
         "Correct digits",
         "The fewest correct digits among the cases in each cell; 16 is all that a double holds. "
