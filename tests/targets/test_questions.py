@@ -1,6 +1,8 @@
 """Every kind of argument and answer, in every kind of target."""
 
+import json
 import math
+import re
 import runpy
 import subprocess
 import sys
@@ -183,14 +185,53 @@ def test_the_p_value_is_taken_from_a_result_object(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["t.py", R, "program.py"])
-def test_reproducers_show_a_row_to_a_line_and_print_the_vector(tmp_path, name):
+def test_reproducers_print_the_vector(tmp_path, name):
     arrays = [[[1.5, 2.0], [3.0, 4.0]], np.arange(8).reshape(2, 2, 2)]
     arrays += [] if name == "program.py" else [[math.nan, -math.inf]]
     questions = [{"x": x, "label": "a 'b' \\n " * 12, "m": 9} for x in arrays]
     code = reproducer(target_in(tmp_path, name, ECHOES[name]), questions)
-    assert not any("1.5" in line and "3.0" in line for line in code.splitlines())
     (tmp_path / "again").write_text(code)
     program = {"t.py": sys.executable, "t.R": "Rscript", "program.py": "sh"}[name]
     printed = subprocess.check_output([program, tmp_path / "again"], text=True)
     words = printed.replace("[1]", "").translate(str.maketrans("[],", "   ")).split()
     assert [float(word).hex() for word in words] == [one for x in arrays for one in echo(x)]
+
+
+# Each prints its arguments in a form that tells any two apart.
+SHOWS_ARGUMENTS = {
+    "t.py": "def f(*given): return [(x.dtype.name, x.shape, x.tobytes().hex()) for x in given]",
+    "t.R": """f <- function(...) {
+        for (x in list(...)) cat(typeof(x), dim(x), sprintf("%a", x), "")
+        invisible()
+    }""",
+    "program.py": "print(input())",
+}
+
+
+@pytest.mark.parametrize("name", ["t.py", R, "program.py"])
+def test_reproducers_are_short_and_give_the_same_arguments(tmp_path, name):
+    narrow = np.arange(80.0).reshape(40, 2) - 10
+    awkward = np.array([[-0.0, 10.0, 1.05], [1e15, 1e16, 2.0**53 - 1], [-100.0, 2e-7, 0.0]])
+    question = {"x": narrow, "y": awkward, "z": np.array([3.0, -0.0]), "a4": np.ones((2, 2, 2))}
+    target = target_in(tmp_path, name, SHOWS_ARGUMENTS[name])
+    (tmp_path / "again").write_text(reproducer(target, [question]))
+    program = {"t.py": sys.executable, "t.R": "Rscript", "program.py": "sh"}[name]
+    printed = subprocess.check_output([program, tmp_path / "again"], text=True)
+    if name == "t.R":
+        words = printed.replace("NULL", "").split()
+        given = [float.fromhex(word).hex() if "x" in word else word for word in words]
+        assert given == [
+            str(word)
+            for x in question.values()
+            for word in ("double", *x.shape * (x.ndim > 1), *map(float.hex, x.ravel("F").tolist()))
+        ]
+    elif name == "t.py":
+        given = [(x.dtype.name, x.shape, x.tobytes().hex()) for x in question.values()]
+        assert printed.strip() == str(given)
+    else:
+        assert printed.strip() == json.dumps({key: x.tolist() for key, x in question.items()})
+
+    lines = reproducer(target, [{"x": narrow}]).splitlines()
+    rows = [line for line in lines if re.search(r"\d, -?\d", line)]
+    assert len(rows) <= 10
+    assert all(len(line) <= 80 and (".0" in line) == (name == "program.py") for line in rows)

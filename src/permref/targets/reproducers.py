@@ -19,8 +19,12 @@ from permref.targets.encoding import for_command, plain
 from permref.targets.target import Target
 
 _WIDTH = 72
+# What is left for the rows of a matrix, once they are indented within a call.
+_ROWS_WIDTH = _WIDTH - 6
 # Python refuses to read more than 4,300 decimal digits.
 _LONGEST_DECIMAL = 4000
+# The needless end of a whole number. Without it, -0.0 would lose its sign in Python.
+_POINT_ZERO = re.compile(r"(?<!-0)\.0\b")
 _R_WORDS = {"None": "NULL", "True": "TRUE", "False": "FALSE"}
 _R_WORDS |= {"nan": "NaN", "inf": "Inf", "-inf": "-Inf"}
 
@@ -44,10 +48,13 @@ def _pipe(target: Target, question: Question) -> str:
     if (request := for_command(question)) is None:
         return "# JSON cannot hold this question's NaN or infinity."
     command = shlex.join(target.program)
-    rows = re.split(r"(?<=\],) (?=\[)", request)
-    if len(rows) == 1 and "\\" not in request:
+    if "], [" not in request and "\\" not in request:
         return f"echo {shlex.quote(request)} \\\n  | {command}"
-    words = " \\\n    ".join(map(shlex.quote, rows))
+    # Numbers stay as they were sent, since many programs read 2 and 2.0 as different types.
+    rows = re.split(r"(?<=\], )", request)
+    pieces = (re.split(r"(?<=, )", row) if len(row) > _ROWS_WIDTH else [row] for row in rows)
+    lines = _packed([piece for row in pieces for piece in row])
+    words = " \\\n    ".join(map(shlex.quote, lines))
     return f"{{ printf %s {words}; echo; }} \\\n  | {command}"
 
 
@@ -112,14 +119,19 @@ def _load_in_python(target: Target) -> tuple[list[str], str]:
 
 
 def python_literal(value: Any) -> str:
-    """An argument as Python source. A matrix is written a row to a line."""
+    """An argument as Python source. A line of a matrix holds whole rows."""
     if not isinstance(value := plain(value), np.ndarray):
         return _python_items(value)
     usual = value.dtype == np.float64 or value.dtype.kind == "U"
     dtype = "" if usual else f', dtype="{value.dtype}"'
     if not value.size:
         return f"np.empty({value.shape}{dtype})"
-    return f"np.array({_python_items(value.tolist())}{dtype})"
+    items = _python_items(value.tolist())
+    if value.dtype.kind == "f":
+        items = _POINT_ZERO.sub("", items)
+        if usual and not re.search("[.e]", items):
+            dtype = ", dtype=float"
+    return f"np.array({items}{dtype})"
 
 
 def _python_items(value: Any) -> str:
@@ -135,12 +147,13 @@ def _python_items(value: Any) -> str:
 
 
 def r_literal(value: Any) -> str:
-    """An argument as R source. A matrix is written a row to a line."""
+    """An argument as R source. A line of a matrix holds whole rows."""
     value = plain(value)
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
     if not isinstance(value, np.ndarray):
-        return integer_text(value) if type(value) is int else _R_WORDS.get(repr(value), repr(value))
+        text = integer_text(value) if type(value) is int else repr(value)
+        return _R_WORDS.get(text, _POINT_ZERO.sub("", text))
     if value.ndim == 1:
         return f"c({', '.join(map(r_literal, value.tolist()))})" if value.size else "numeric()"
     if value.ndim == 2 and value.size:
@@ -148,5 +161,18 @@ def r_literal(value: Any) -> str:
     return f"array({r_literal(value.ravel('F'))}, c{value.shape})"
 
 
-def _lines(items: list[str]) -> str:
-    return "\n" + textwrap.indent(",\n".join(items), "  ") + "\n"
+def _lines(rows: list[str]) -> str:
+    lines = _packed([*(f"{row}, " for row in rows[:-1]), rows[-1]])
+    return "\n" + textwrap.indent("\n".join(map(str.rstrip, lines)), "  ") + "\n"
+
+
+def _packed(rows: list[str]) -> list[str]:
+    """The same text, with as many rows to a line as fit."""
+    lines = rows[:1]
+    for row in rows[1:]:
+        joined = lines[-1] + row
+        if "\n" in joined or len(joined.rstrip()) > _ROWS_WIDTH:
+            lines.append(row)
+        else:
+            lines[-1] = joined
+    return lines
