@@ -5,7 +5,8 @@
 `answers` that `check` and `audit` judge. There is a runner for each kind of target:
 
 - `in_process` calls a Python callable here;
-- `worker_runner` calls a Python or R function through a script in `standalone/`;
+- `worker_runner` calls a Python or R function through a script in `standalone/`, and also an R
+  function that draws an audit's data or gives its statistic;
 - `command_runner` speaks to any program, a line at a time.
 
 The last two stand on `child_process` and `encoding`, and all tell the time by `clock`. Above the

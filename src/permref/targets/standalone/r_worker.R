@@ -163,7 +163,8 @@ local(envir = new.env(parent = baseenv()), {
   # list(names, arguments). The seed is never given to a parameter like n in function(n = 20).
   draw <- function(seeds) {
     formal <- formals(args(target))
-    needs_one <- length(formal) && names(formal)[1] != "..." && identical(formal[[1]], quote(expr = ))
+    lacks_default <- length(formal) && identical(formal[[1]], quote(expr = ))
+    needs_one <- lacks_default && names(formal)[1] != "..."
     given <- if ("seed" %in% names(formal)) list(seed = seeds[[1]]) else seeds[1][needs_one]
     set_seeds(seeds[[1]], if (!length(given)) seeds[[2]])
     drawn <- do.call(target, given, envir = globalenv())
@@ -182,7 +183,8 @@ local(envir = new.env(parent = baseenv()), {
     if (isS4(result) && inherits(result, "IndependenceTest")) result <- coin::statistic(result)
     if (is.list(result) && "statistic" %in% names(result)) result <- result[["statistic"]]
     if (is.list(result)) result <- as_vector(if (is.data.frame(result)) result else unname(result))
-    if (!(is.null(result) || is.numeric(result) || is.logical(result)) || sum(dim(result) > 1) > 1) {
+    has_numbers <- is.null(result) || is.numeric(result) || is.logical(result)
+    if (!has_numbers || sum(dim(result) > 1) > 1) {
       shown <- if (is.character(result)) dQuote(result[1], FALSE) else paste("a", class(result)[1])
       stop("it returned ", shown, ", and not a number or a vector of numbers")
     }
