@@ -23,8 +23,11 @@ class Ratio:
     tails: int = 1
     # The least change of b: 1/2 if something counts half.
     step: float = 1
+    # A smaller b is raised to this.
+    least: int = 0
 
     def p_values(self, b: Any, m: Any, total: Any = None) -> Any:
+        b = np.maximum(b, self.least) if self.least else b
         p = self.tails * (b + self.added) / (m + self.added_to_m)
         return np.minimum(p, 1) if self.tails > 1 else p
 

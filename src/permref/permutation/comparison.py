@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from permref.inputs import InputError, brief
 from permref.permutation.relabellings import Labels
-from permref.permutation.statistics import Statistic
+from permref.permutation.statistics import ExactStatistic
 
 # −1, 0 or 1 for each row of labels.
 Signs = NDArray[Any]
@@ -24,7 +24,7 @@ class ExactComparison:
     """Doubles settle the clear cases, and exact rationals the rest."""
 
     def __init__(
-        self, statistic: Statistic, sizes: Sequence[int], observed: Labels, absolute: bool
+        self, statistic: ExactStatistic, sizes: Sequence[int], observed: Labels, absolute: bool
     ) -> None:
         self._statistic, self._sizes, self._absolute = statistic, sizes, absolute
         # Limbs this short sum exactly in doubles, in any order.

@@ -45,9 +45,7 @@ class Exchangeability:
         size. The sequence is fixed, since checkpoints store answers by their place in it.
         """
         if self.clusters is not None:
-            members = np.argsort(self.clusters, kind="stable").reshape(
-                len(np.unique(self.clusters)), -1
-            )
+            members = self._members()
             places = np.argsort(members.ravel())
             yield from (members[order].ravel()[places] for order in self._of_clusters().orders(rng))
             return
@@ -64,10 +62,37 @@ class Exchangeability:
             order[by_label] = np.concatenate(parts)
             yield order
 
+    def shuffled_orders(self, rng: np.random.Generator, count: int) -> Rows:
+        """Uniform draws from `orders`, one to a row. Clusters must be of one size."""
+        if self.clusters is not None:
+            members = self._members()
+            moved = members[self._of_clusters().shuffled_orders(rng, count)]
+            return moved.reshape(count, -1)[:, np.argsort(members.ravel())]
+        orders = np.tile(np.arange(len(self.labels)), (count, 1))
+        if not np.ptp(self.blocks):
+            return rng.permuted(orders, axis=1)
+        for block in np.unique(self.blocks):
+            rows = self.blocks == block
+            orders[:, rows] = rng.permuted(orders[:, rows], axis=1)
+        return orders
+
+    def shuffled_labels(self, rng: np.random.Generator, count: int) -> Floats:
+        """Uniform relabellings, one to a row. Clusters may be of any sizes."""
+        whole = self._of_clusters()
+        labels = whole.labels[whole.shuffled_orders(rng, count)]
+        if self.clusters is None:
+            return labels
+        return labels[:, np.unique(self.clusters, return_inverse=True)[1]]
+
     def is_all_equal(self, outcome: Floats) -> bool:
         """Whether the outcome is constant within each block, so that no relabelling changes it."""
         _, first, block = np.unique(self.blocks, return_index=True, return_inverse=True)
         return bool((outcome == outcome[first][block]).all())
+
+    def _members(self) -> Rows:
+        """The rows of each cluster."""
+        clusters = np.asarray(self.clusters)
+        return np.argsort(clusters, kind="stable").reshape(len(np.unique(clusters)), -1)
 
     def _of_clusters(self) -> "Exchangeability":
         """The same, with one row for each cluster."""

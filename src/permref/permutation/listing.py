@@ -7,7 +7,7 @@ import numpy as np
 from permref.permutation.question import Question, TailCounts
 from permref.permutation.relabellings import Labels, Relabellings
 from permref.permutation.sampler import LABELS_PER_BLOCK
-from permref.permutation.statistics import Statistic
+from permref.permutation.statistics import ExactStatistic
 from permref.permutation.work import CountingPlan, rough
 
 # A function's own cost cannot be known from the inputs. This is that of a few NumPy calls.
@@ -23,7 +23,9 @@ def plan(question: Question) -> CountingPlan[TailCounts] | None:
 
 def seconds_each(question: Question) -> float:
     seconds = _SECONDS_PER_LABEL_AND_GROUP * len(question.design.observed) * len(question.sizes)
-    return seconds if isinstance(question.statistic, Statistic) else seconds + _SECONDS_PER_CALL
+    return (
+        seconds if isinstance(question.statistic, ExactStatistic) else seconds + _SECONDS_PER_CALL
+    )
 
 
 def _every(design: Relabellings) -> Iterator[Labels]:

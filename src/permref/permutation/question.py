@@ -17,7 +17,7 @@ from permref.permutation.relabellings import (
     SignFlips,
     Stratified,
 )
-from permref.permutation.statistics import Statistic, built_in
+from permref.permutation.statistics import ExactStatistic, built_in
 from permref.permutation.strata import numbered_strata
 
 ALTERNATIVES = ("two-sided", "greater", "less")
@@ -56,7 +56,7 @@ class Question:
         self.tails, self.absolute = _tails(alternative, two_sided, undirected)
         # Nothing is known of a callable's symmetry, and the full total is always valid.
         self.design = self.relabellings(symmetric=self.absolute and not callable(self.name))
-        self.statistic: Statistic | Callable[..., Any] = (
+        self.statistic: ExactStatistic | Callable[..., Any] = (
             self.name
             if callable(self.name)
             else built_in(self.name, as_integers(self.samples), self.sizes, paired, self.strata)
@@ -71,7 +71,7 @@ class Question:
 
     def tally(self, blocks: Iterable[Labels]) -> TailCounts:
         compare: CallableComparison | ExactComparison
-        if isinstance(self.statistic, Statistic):
+        if isinstance(self.statistic, ExactStatistic):
             observed = self.design.observed
             compare = ExactComparison(self.statistic, self.sizes, observed, self.absolute)
         else:

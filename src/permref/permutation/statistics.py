@@ -19,7 +19,7 @@ NAMES = ("mean_difference", "student_t", "welch_t", "rank_sum", "f")
 Formula = Callable[[Any, Sequence[int]], tuple[Any, Any]]
 
 
-class Statistic(NamedTuple):
+class ExactStatistic(NamedTuple):
     values: list[int]
     powers: int
     formula: Formula
@@ -32,7 +32,7 @@ class Statistic(NamedTuple):
 
 def built_in(
     name: str, pooled: list[int], sizes: Sequence[int], paired: bool, strata: list[int] | None
-) -> Statistic:
+) -> ExactStatistic:
     one_of("statistic", name, NAMES)
     if paired:
         return _paired(name, [a - b for a, b in zip(pooled, pooled[sizes[0] :], strict=False)])
@@ -47,15 +47,15 @@ def built_in(
     centre = sum(values) // len(values)
     centred = [value - centre for value in values]
     if len(sizes) > 2:
-        return Statistic(centred, 1, _between)
+        return ExactStatistic(centred, 1, _between)
     if name == "welch_t" and sizes[0] != sizes[1]:
-        return Statistic(centred, 2, _welch)
+        return ExactStatistic(centred, 2, _welch)
     # With the pooled data fixed, Student's t rises with the difference in means, and F with its
     # size. For groups of one size, Welch's t is Student's.
-    return Statistic(centred, 1, _difference)
+    return ExactStatistic(centred, 1, _difference)
 
 
-def _paired(name: str, differences: list[int]) -> Statistic:
+def _paired(name: str, differences: list[int]) -> ExactStatistic:
     if name in ("welch_t", "f"):
         raise InputError(f"statistic {name} is not for pairs; use student_t")
     if name == "student_t":
@@ -63,7 +63,7 @@ def _paired(name: str, differences: list[int]) -> Statistic:
     if name == "rank_sum":
         ranks = iter(doubled_midranks([abs(d) for d in differences if d]))
         differences = [d and next(ranks) * (1 if d > 0 else -1) for d in differences]
-    return Statistic(differences, 1, _kept_minus_swapped)
+    return ExactStatistic(differences, 1, _kept_minus_swapped)
 
 
 def _require_defined(name: str, too_few: bool, constant: bool) -> None:

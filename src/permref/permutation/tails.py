@@ -8,14 +8,14 @@ from itertools import repeat
 from permref.permutation.counting import routes
 from permref.permutation.counting.blocks import ScoreSum, first_group_sum, positive_sum
 from permref.permutation.question import Question, TailCounts
-from permref.permutation.statistics import Statistic
+from permref.permutation.statistics import ExactStatistic
 from permref.permutation.work import CountingPlan
 
 
 def score_sum(question: Question) -> ScoreSum | None:
     """The sum that the statistic rises with, if there is one."""
     statistic = question.statistic
-    if not (isinstance(statistic, Statistic) and statistic.is_sum):
+    if not (isinstance(statistic, ExactStatistic) and statistic.is_sum):
         return None
     if question.paired:
         return positive_sum(statistic.values)
