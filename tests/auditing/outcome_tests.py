@@ -103,11 +103,11 @@ FAULTY = {
     "raw": {
         "b/m": (without_the_observed, "uses_estimate"),
         "last column halved": (last_column_halved, None),
-        "left sorted": (left_sorted(raw), None),
+        "left sorted": (left_sorted(raw), "outcomes_misordered"),
     },
     "fwer": {
         "not adjusted": (raw, "not_adjusted"),
-        "largest z": (largest_z_not_largest_size, None),
+        "largest z": (largest_z_not_largest_size, "tail_not_doubled"),
         "weak effects in the far tail": (weak_effects_in_the_far_tail, None),
         "NaN in the maximum": (nan_in_the_maximum, "flat_outcome_spoils_others"),
         "only the false discovery rate": (benjamini_hochberg, None),
@@ -115,6 +115,6 @@ FAULTY = {
     "fdr": {
         "not adjusted": (raw, "not_adjusted"),
         "ranked from the top": (ranked_from_the_top, None),
-        "left sorted": (left_sorted(benjamini_hochberg), None),
+        "left sorted": (left_sorted(benjamini_hochberg), "outcomes_misordered"),
     },
 }

@@ -247,7 +247,7 @@ FAULTY = {
     "b/m": (lambda x, y, m, s: count(x, y, m, s) / m, "uses_estimate"),
     "b/(m+1)": (lambda x, y, m, s: count(x, y, m, s) / (m + 1), "uses_estimate"),
     "(b+1)/m": (lambda x, y, m, s: (count(x, y, m, s) + 1) / m, "uses_b_plus_1_over_m"),
-    "b/m with a floor": (lambda x, y, m, s: max(count(x, y, m, s), 1) / m, None),
+    "b/m with a floor": (lambda x, y, m, s: max(count(x, y, m, s), 1) / m, "floored_count"),
     "(b+1/2)/(m+1)": (lambda x, y, m, s: (count(x, y, m, s) + 0.5) / (m + 1), None),
     "halved": (lambda *a: plus_one(*a) / 2, None),
     "divided by 10": (scaled(plus_one, 10), None),
@@ -283,7 +283,7 @@ FAULTY = {
         None,
     ),
     "overflow": (overflowing, None),
-    "bootstrap": (with_shuffle(within_groups), None),
+    "bootstrap": (with_shuffle(within_groups), "wrong_relabelling"),
     "observed split dropped": (never_observed, None),
     "wrong above 0.2": (lambda *a: p * 0.8 if (p := plus_one(*a)) > 0.25 else p, None),
     "wrong if unbalanced": (

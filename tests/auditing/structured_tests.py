@@ -189,21 +189,21 @@ SOUND = {
 # The test, and the cause that it must be given, if the evidence can single one out.
 FAULTY = {
     "association": {
-        "cells shuffled": (greater(lambda *a: mantel(*a, shuffle_cells=True)), None),
+        "cells shuffled": (greater(lambda *a: mantel(*a, shuffle_cells=True)), "wrong_relabelling"),
         "smaller tail": (smaller_tail(covariance), "tail_not_doubled"),
         "strict": (strictly(covariance), "ties_not_counted"),
     },
     "stratified": {
         "free shuffle": (two_sided(ignoring_z), "structure_ignored"),
-        "residuals shuffled freely": (two_sided(residuals_shuffled_freely), None),
+        "residuals shuffled freely": (two_sided(residuals_shuffled_freely), "wrong_relabelling"),
     },
     "clustered": {
         "units shuffled": (two_sided(ignoring_z), "structure_ignored"),
-        "sizes left behind": (two_sided(sizes_left_behind), None),
+        "sizes left behind": (two_sided(sizes_left_behind), "statistics_differ"),
     },
     "covariates": {
         "free shuffle": (two_sided(ignoring_z), "structure_ignored"),
-        "no pivot": (two_sided(slope_of_shuffled_predictor), None),
+        "no pivot": (two_sided(slope_of_shuffled_predictor), "wrong_relabelling"),
         "interaction unpermuted": (two_sided(interaction_left_unpermuted), None),
     },
 }

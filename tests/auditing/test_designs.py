@@ -117,9 +117,9 @@ def test_several_outcomes_go_with_any_design(design):
     ("options", "words"),
     [
         ({"design": "blocked"}, "design must be one of"),
-        ({"design": "stratified", "statistic": "mean_difference"}, "two samples, pairs and k"),
+        ({"design": "stratified", "statistic": "pearson"}, "in the stratified design, statistic"),
         ({"design": "k-group", "alternative": "less", "statistic": "f"}, "no test of trend"),
-        ({"outcomes": "fwer", "statistic": "rank_sum"}, "adjusted"),
+        ({"null": lambda rng: rng.random(3), "statistic": "rank_sum"}, "as a function"),
         ({"outcomes": "bonferroni"}, "outcomes must be one of"),
         ({"weak": True}, "give --outcomes"),
         ({"independent": True}, "give --outcomes"),

@@ -8,11 +8,12 @@ import pytest
 
 from permref import audit, auditing
 from permref.auditing import run
+from permref.auditing.data.distributions import NORMAL
 from permref.auditing.data.null_data import Simulated
 from permref.auditing.designs import DESIGNS
 from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE
 from permref.auditing.report.wording import WORDINGS
-from permref.auditing.scenarios import Setup, plan, regular_data
+from permref.auditing.scenarios import Setup, plan, with_outcomes_needed
 from permref.report.codes import AuditCode
 from tests.auditing import permutation_tests as known
 from tests.auditing.reading import codes
@@ -23,7 +24,8 @@ def scenario_ids():
     for design in DESIGNS.values():
         for error_rate in (ONE_P_VALUE, *BY_OUTCOMES.values()):
             setup = Setup(design("greater"), error_rate, False, None, None, 1, 0)
-            each = [regular_data(setup).id, *(one.data.id for one in plan(setup))]
+            regular = with_outcomes_needed(setup, Simulated(design.shapes.regular, NORMAL))
+            each = [regular.id, *(one.data.id for one in plan(setup))]
             ids |= {f"{design.name}: {one}" for one in each}
     return ids
 

@@ -1,80 +1,39 @@
 """Weighted null data estimate the true size, whatever the target and whatever the density."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from permref.auditing.data.null_data import Weighting
+from permref.auditing.data.distributions import NORMAL, SKEWED, THREE_VALUES
+from permref.auditing.data.null_data import Simulated, Weighting
+from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.designs import DESIGNS
-from permref.auditing.error_rates import BY_OUTCOMES, LEVELS, ONE_P_VALUE, level_index
-from permref.auditing.scenarios import Setup, regular_data
+from permref.auditing.designs.own_functions import DeclaredStatistic
+from permref.auditing.designs.own_null import OwnNullDesign
+from permref.auditing.designs.two_sample import Samples
+from permref.auditing.error_rates import LEVELS, level_index
 from permref.auditing.simulation.e_values import WeightedSums, provable_ratio
-from permref.auditing.simulation.sampling_density import (
-    ImportanceSampled,
-    fitted_density,
-    with_classical_p,
-)
+from permref.auditing.simulation.ranked_data import RankedDraws, RankedRelabellings, Sampling
+from permref.auditing.simulation.sampling_density import Density, fitted_density
+from permref.permutation.bulk import statistics, tails
 from tests.auditing import permutation_tests as known
 
 
-def regression_p(x, y, others, alternative):
-    """The t-test of y's slope beside the columns of `others`, from the normal equations."""
-    model = np.c_[y, others]
-    slopes, squares = np.linalg.lstsq(model, x)[:2]
-    freedom = len(x) - model.shape[1]
-    t = slopes[0] / np.sqrt(squares[0] / freedom * np.linalg.inv(model.T @ model)[0, 0])
-    sides = {"greater": stats.t.sf(t, freedom), "less": stats.t.cdf(t, freedom)}
-    return sides.get(alternative, 2 * min(sides.values()))
+def sampling(alpha):
+    return Sampling(fitted_density(alpha, None), level_index(alpha), LEVELS)
 
 
-def k_groups(x, y, side):
-    if side != "two-sided":
-        return stats.pearsonr(x, y, alternative=side).pvalue
-    return stats.f_oneway(*(x[y == group] for group in set(y))).pvalue
+def ranked(source, guide=statistics.MEAN_DIFFERENCE, alpha=0.05, candidates=400):
+    return RankedRelabellings(source, tails.ABSOLUTE, candidates, sampling(alpha), guide)
 
 
-def cluster_means(x, y, z, side):
-    means, groups = (np.bincount(z.astype(int), one) for one in (x, y))
-    return stats.ttest_ind(means[groups > 0], means[groups == 0], alternative=side).pvalue
-
-
-CLASSICAL = {
-    "two-sample": lambda x, y, side: stats.ttest_ind(x, y, alternative=side).pvalue,
-    "paired": lambda x, y, side: stats.ttest_rel(x, y, alternative=side).pvalue,
-    "k-group": k_groups,
-    "association": lambda x, y, side: stats.pearsonr(x, y, alternative=side).pvalue,
-    "stratified": lambda x, y, z, side: regression_p(x, y, z[:, None] == np.unique(z), side),
-    "clustered": cluster_means,
-    "covariates": lambda x, y, z, side: regression_p(x, y, np.c_[np.ones(len(z)), z], side),
-}
-
-
-def regular(design="two-sample", side="two-sided", error_rate=ONE_P_VALUE):
-    return regular_data(Setup(DESIGNS[design](side), error_rate, False, None, None, 1, 0))
-
-
-@pytest.mark.parametrize("side", ["two-sided", "greater", "less"])
-@pytest.mark.parametrize("design", DESIGNS)
-def test_the_data_have_the_classical_p_value_that_was_drawn(design, side):
-    data, rng, s = regular(design, side), np.random.default_rng(1), [1e-6, 0.001, 0.05, 0.4, 0.9]
-    sets = [data.shape.units(rng) for _ in s]
-    noise = with_classical_p(rng.standard_normal((5, len(sets[0]), 1)), sets, np.c_[s], side)
-    found = [
-        CLASSICAL[design](*one.values(), side)
-        for one in data.from_noise(sets, np.concatenate(noise))
-    ]
-    assert found == pytest.approx(s, rel=5e-3)
-
-
-def weighted_estimate(data, alpha, threshold, count, p_values):
-    sampled = ImportanceSampled(
-        data, "two-sided", fitted_density(threshold, None), level_index(alpha), LEVELS
-    )
-    sample = sampled.draw(np.random.default_rng(7), count)
-    p = p_values(*(np.array([one[name] for one in sample.data_sets]) for name in "xy"))
-    return WeightedSums.of((p[:, None] <= LEVELS) * 1.0, sample.weighting).estimate(
-        level_index(alpha)
-    )
+def weighted_estimate(data, count, p_values):
+    sample = data.draw(np.random.default_rng(7), count)
+    each = (np.array([one[name] for one in sample.data_sets]) for name in sample.data_sets[0])
+    errors = (p_values(*each)[:, None] <= LEVELS) * 1.0
+    return WeightedSums.of(errors, sample.weighting).estimate(data.sampling.focus)
 
 
 def ranks(x, y):
@@ -102,28 +61,98 @@ def permuted(x, y):
 
 
 @pytest.mark.parametrize(
-    ("p_values", "alpha", "size", "precision"),
+    ("p_values", "noise", "guide", "alpha", "size", "precision"),
     [
-        (ranks, 0.05, size_of_rank_test(0.05), 0.02),
-        (ranks, 0.001, size_of_rank_test(0.001), 0.05),
-        (permuted, 0.05, 1 / 30, 0.05),
-        # Its rejections are nearly unrelated to the classical test's.
-        (variances, 0.05, 0.05, 0.25),
+        (ranks, SKEWED, statistics.RANK_SUM, 0.05, size_of_rank_test(0.05), 0.02),
+        (ranks, NORMAL, statistics.RANK_SUM, 0.001, size_of_rank_test(0.001), 0.05),
+        (permuted, SKEWED, statistics.MEAN_DIFFERENCE, 0.05, 1 / 30, 0.05),
     ],
 )
-def test_the_weighted_size_is_unbiased(p_values, alpha, size, precision):
-    estimate, error = weighted_estimate(regular(), alpha, alpha, 10_000, p_values)
+def test_the_weighted_size_is_unbiased(p_values, noise, guide, alpha, size, precision):
+    data = ranked(Simulated(Samples(15, 15), noise), guide, alpha, int(max(400, 4 / alpha)))
+    estimate, error = weighted_estimate(data, 4000 if alpha > 0.01 else 1500, p_values)
     assert abs(estimate - size) < 3 * error < 3 * precision * size
+
+
+@pytest.mark.parametrize(
+    ("p_values", "noise", "size"),
+    [(ranks, SKEWED, size_of_rank_test(0.05)), (variances, NORMAL, 0.05)],
+)
+def test_a_poor_guide_leaves_it_unbiased(p_values, noise, size):
+    """The density is a mild one, since huge and rare weights would hide their own variance."""
+    mild = sampling(0.05)._replace(density=Density(np.array([0, 0.1, 1]), np.array([0.5, 0.5])))
+    data = replace(ranked(Simulated(Samples(15, 15), noise), candidates=100), sampling=mild)
+    estimate, error = weighted_estimate(data, 8000, p_values)
+    assert abs(estimate - size) < 3 * error < 0.2 * size
+
+
+def test_the_weighted_size_is_unbiased_on_discrete_unbalanced_data():
+    def liberal(x, y):
+        return np.where(np.abs(x.mean(axis=1) - y.mean(axis=1)) > 0.9, 0.01, 1)
+
+    sums = [np.polynomial.polynomial.polypow(np.full(3, 1 / 3), n) for n in (4, 9)]
+    gaps = np.abs(np.subtract.outer(np.arange(9) / 4, np.arange(19) / 9))
+    # The values are scaled a little, to keep their means exact.
+    source = Simulated(Samples(4, 9), THREE_VALUES)
+    unit = source.data_sets(np.random.default_rng(0), 1)[0].outcome.max() / 2
+    size = np.outer(*sums)[gaps * unit > 0.9].sum()
+    estimate, error = weighted_estimate(ranked(source), 4000, liberal)
+    assert abs(estimate - size) < 3 * error < 0.15 * size
 
 
 def test_the_weighted_family_wise_error_is_unbiased():
     def sidak(x, y):
         return 1 - (1 - stats.ttest_ind(x, y, axis=1).pvalue.min(axis=1)) ** 4
 
+    data = ranked(Simulated(Samples(15, 15), NORMAL, Outcomes(4)), candidates=600)
+    estimate, error = weighted_estimate(data, 2500, sidak)
+    assert abs(estimate - 0.05) < 3 * error < 0.004
+
+
+def t_of_slope(x, y, others):
+    """The two-sided t-test of y's slope beside the columns of `others`."""
+    model = np.c_[y, others]
+    slopes, squares = np.linalg.lstsq(model, x)[:2]
+    freedom = len(x) - model.shape[1]
+    t = slopes[0] / np.sqrt(squares[0] / freedom * np.linalg.inv(model.T @ model)[0, 0])
+    return 2 * stats.t.sf(abs(t), freedom)
+
+
+def of_cluster_means(x, y, z):
+    means, groups = (np.bincount(z.astype(int), one) for one in (x, y))
+    return t_of_slope(means, groups, np.ones(len(means)))
+
+
+# Each is exact on normal data.
+CLASSICAL = {
+    "paired": lambda x, y: t_of_slope(x - y, np.ones(len(x)), np.empty((len(x), 0))),
+    "k-group": lambda x, y: stats.f_oneway(*(x[y == group] for group in set(y))).pvalue,
+    "association": lambda x, y: t_of_slope(x, y, np.ones(len(x))),
+    "stratified": lambda x, y, z: t_of_slope(x, y, z[:, None] == np.unique(z)),
+    "clustered": of_cluster_means,
+    "covariates": lambda x, y, z: t_of_slope(x, y, np.c_[np.ones(len(z)), z]),
+}
+
+
+@pytest.mark.parametrize("name", CLASSICAL)
+def test_every_design_is_ranked_by_its_statistic_and_weighted_back(name):
+    design = DESIGNS[name]
+    guide = design.statistics[name == "stratified"]
+    data = ranked(Simulated(design.shapes.fine, NORMAL), guide)
     estimate, error = weighted_estimate(
-        regular(error_rate=BY_OUTCOMES["fwer"]), 0.05, 0.0125, 6000, sidak
+        data, 1000, lambda *each: np.array(list(map(CLASSICAL[name], *each)))
     )
-    assert abs(estimate - 0.05) < 3 * error < 0.002
+    # Plain data would give an error of 0.007.
+    assert abs(estimate - 0.05) < 3 * error < 3 * 0.002
+
+
+def test_fresh_draws_of_a_users_own_null_are_weighted_back():
+    source = OwnNullDesign("two-sided", lambda rng: (rng.standard_normal(2),), None).null.data
+    data = RankedDraws(source, tails.SMALLER, 40, sampling(0.05), DeclaredStatistic(sum))
+    estimate, error = weighted_estimate(
+        data, 1500, lambda x: 2 * stats.norm.sf(abs(x.sum(axis=1)) / 2**0.5)
+    )
+    assert abs(estimate - 0.05) < 3 * error < 3 * 0.004
 
 
 def test_the_bound_holds_under_continuous_monitoring_and_the_claimed_power_is_met():

@@ -2,25 +2,25 @@
 
 import math
 import os
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from permref.auditing import defaults
 from permref.auditing.checkpoint import Checkpoint
 from permref.auditing.data.outcomes import Dependence
-from permref.auditing.data.units import Data
 from permref.auditing.designs import DESIGNS
-from permref.auditing.designs.design import Design, NotApplicableError
-from permref.auditing.designs.own_null import NullSpec, OwnNullDesign
+from permref.auditing.designs.design import Design
+from permref.auditing.designs.own_functions import CallLimits, DeclaredStatistic, FunctionSpec
+from permref.auditing.designs.own_null import DataFunction, NullSpec, OwnNullDesign
 from permref.auditing.error_rates import BY_OUTCOMES, ONE_P_VALUE, ErrorRate
+from permref.auditing.models.declared import own_statistic
 from permref.auditing.run import AuditRun, Resources
 from permref.auditing.scenarios import Setup
 from permref.inputs import InputError, brief, one_of, positive_number, whole_number
+from permref.permutation.bulk.statistics import Statistic
 from permref.permutation.question import ALTERNATIVES
-from permref.permutation.statistics import NAMES
 from permref.report import Progress, Report, no_progress
 from permref.targets import catalogue
 from permref.targets.resolve import TargetSpec, resolve
@@ -38,7 +38,7 @@ def audit(
     design: str | None = None,
     alternative: str = "two-sided",
     m: int | None = None,
-    statistic: str | None = None,
+    statistic: FunctionSpec | None = None,
     replicates: int = defaults.REPLICATES,
     seed: int = 0,
     tests: int = defaults.TESTS,
@@ -60,7 +60,8 @@ def audit(
     """Test `target(x, y, m, seed)` from the outside, with probes and null simulation.
 
     An error needs an impossible value, or an error rate proved above α; a valid test that obeys
-    its seed gets one with a chance of at most 0.001.
+    its seed gets one with a chance of at most 0.001. The report also says which reference test the
+    target behaves as, and names a cause only where that has been verified.
 
     `design` is "two-sample", "paired", "k-group" or "association"; or "stratified", "clustered" or
     "covariates", whose targets take z after y. `null(rng)` replaces the design, and returns the
@@ -71,9 +72,12 @@ def audit(
     "raw" ones, or adjusted for "fwer" or "fdr". `weak` tries only data with no real effect, and
     `independent` only outcomes that are independent of each other.
 
-    Without `m`, several are tried. At most about 20 times `replicates` calls are made. `statistic`,
-    a name as in `permutation_test`, adds a test of the shuffle itself. `strict` makes errors of
-    warnings of fragility. `jobs=None` uses the free cores where that is safe. See docs/auditing.md.
+    `statistic` is the one that the test is meant to use: a name such as "welch_t", or a function
+    of the target's arguments without m and seed.
+
+    Without `m`, several are tried. At most about 20 times `replicates` calls are made. `strict`
+    makes errors of warnings. `jobs=None` uses the free cores where that is safe. See
+    docs/auditing.md.
 
     >>> audit(lambda x, y, m, seed: 0.0, replicates=20).verdict
     'fail'
@@ -86,19 +90,20 @@ def audit(
         design, outcomes, weak = _as_the_adapter_needs(target, alternative, design, outcomes, weak)
     if independent and null is not None:
         raise InputError("with --null your own data say how outcomes depend; omit --independent")
+    error_rate = _error_rate(outcomes, weak, independent)
+    limits = CallLimits(positive_number("time_limit", time_limit), memory_limit)
+    is_named = statistic is None or (isinstance(statistic, str) and ":" not in statistic)
+    declared = None if is_named or not statistic else DeclaredStatistic(statistic, limits)
+    chosen = _design(design, alternative, null, effect, limits, declared)
     setup = Setup(
-        _design(design, alternative, statistic, null, effect),
-        _error_rate(outcomes, weak, independent),
+        chosen,
+        error_rate,
         bool(weak),
         None if m is None else whole_number("m", m, 1, MAX_AUDITED_M),
-        statistic,
+        own_statistic(declared, chosen, error_rate.many) if declared else _named(statistic, chosen),
         whole_number("replicates", replicates, 1, 10**9),
         whole_number("seed", seed),
     )
-    if statistic is not None and setup.error_rate.adjusts:
-        raise InputError(
-            "--statistic tests one p-value's distribution, and an adjusted one has another"
-        )
     tests = whole_number("tests", tests, 1, 10**10)
     jobs = None if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
     budget = math.inf if time_budget is None else positive_number("time_budget", time_budget)
@@ -106,23 +111,42 @@ def audit(
     resolved = replace(resolved, outcomes=setup.error_rate.many)
 
     settings: dict[str, Any] = {"design": setup.design.name, "alternative": alternative}
-    settings |= {"m": setup.m, "statistic": statistic, "replicates": setup.replicates}
+    settings |= {
+        "m": setup.m,
+        "statistic": statistic,
+        "replicates": setup.replicates,
+    }
     settings |= {"seed": setup.seed, "outcomes": outcomes, "weak": setup.weak, "null": None}
     settings |= {"independent": bool(independent), "effect": None}
     identity = dict(settings)
-    if isinstance(setup.design, OwnNullDesign):
-        for name, function in (("null", setup.design.null), ("effect", setup.design.effect)):
-            if function:
-                settings[name], identity[name] = function.title, function.fingerprint
-        if not setup.design.null.repeats:
-            _require_one_process(checkpoint, scheduler, jobs)
-            jobs = 1
+    for name, function in _own_functions(chosen, declared).items():
+        settings[name], identity[name] = function.title, function.fingerprint
+    if isinstance(chosen, OwnNullDesign) and not chosen.null.repeats:
+        _require_one_process(checkpoint, scheduler, jobs)
+        jobs = 1
     stored = None if checkpoint is None else Checkpoint(Path(checkpoint), resolved, identity)
-    require_apart([stored.path if stored else None], [target, null, effect])
+    require_apart(
+        [stored.path if stored else None], [target, null, effect, statistic if declared else None]
+    )
     settings |= {"tests": tests, "time_budget": time_budget, "strict": bool(strict)}
-    with runner_for(resolved) as runner, runner.clock.watching():
+    with ExitStack() as stack:
+        for function in _own_functions(chosen, declared).values():
+            stack.callback(function.close)
+        runner = stack.enter_context(runner_for(resolved))
+        stack.enter_context(runner.clock.watching())
         resources = Resources(jobs, scheduler, stored, budget, progress)
         return AuditRun(runner, setup, resources).report(settings)
+
+
+def _own_functions(
+    design: Design, declared: DeclaredStatistic | None
+) -> dict[str, DataFunction | DeclaredStatistic]:
+    """Those that the user has given, by their options."""
+    data = (
+        {"null": design.null, "effect": design.effect} if isinstance(design, OwnNullDesign) else {}
+    )
+    given: dict[str, DataFunction | DeclaredStatistic | None] = {**data, "statistic": declared}
+    return {option: function for option, function in given.items() if function}
 
 
 def _as_the_adapter_needs(
@@ -155,27 +179,30 @@ def _error_rate(outcomes: str | None, weak: bool, independent: bool) -> ErrorRat
 def _design(
     name: str | None,
     alternative: str,
-    statistic: str | None,
     null: NullSpec | None,
     effect: NullSpec | None,
+    limits: CallLimits,
+    declared: DeclaredStatistic | None,
 ) -> Design:
     if null is None and effect is not None:
         raise InputError("--effect goes with --null; a built-in design plants its own effects")
     if null is None:
-        design = DESIGNS[one_of("design", name or next(iter(DESIGNS)), DESIGNS)](alternative)
-    elif name is None:
-        design = OwnNullDesign(alternative, null, effect)
-    else:
+        return DESIGNS[one_of("design", name or next(iter(DESIGNS)), DESIGNS)](alternative)
+    if name is not None:
         raise InputError("--null replaces the design; give only one of the two")
-    if statistic is not None:
-        # The reference test knows which statistics suit a design, and says so before the long run.
-        try:
-            units = design.enumerable_shape.units(np.random.default_rng(0))
-        except NotApplicableError:
-            raise InputError("--statistic is for two samples, pairs and k groups") from None
-        data = Data(units, np.square(np.arange(len(units), dtype=np.float64)))
-        design.exhaustive_p(data, one_of("statistic", statistic, NAMES), alternative)
-    return design
+    return OwnNullDesign(alternative, null, effect, limits, declared)
+
+
+def _named(name: object, design: Design) -> Statistic | None:
+    if name is None:
+        return None
+    if not design.statistics:
+        raise InputError("with --null, give --statistic as a function, FILE:NAME")
+    known = {one.name: one for one in design.statistics}
+    statistic = known[one_of(f"in the {design.name} design, statistic", name, known)]
+    if design.name == "k-group" and design.alternative != "two-sided" and not statistic.signed:
+        raise InputError(f"statistic {name} is no test of trend; leave out --alternative")
+    return statistic
 
 
 def _require_one_process(checkpoint: object, scheduler: str | None, jobs: int | None) -> None:

@@ -1,18 +1,23 @@
 """From observations to a verdict: which explain which, and whether enough was answered."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from permref.auditing.error_rates import FAMILIAR_ALPHAS, USUAL_ALPHA
 from permref.auditing.probes.observation import Observation
 from permref.auditing.simulation.stages import Simulation
 from permref.auditing.simulation.tally import merged
+from permref.auditing.symptoms import values_in
 from permref.report import FindingKind
 from permref.report.codes import AuditCode
 
 # A pass needs this many answers on null data, and this many of them on plain continuous data.
 _LEAST_ANSWERS, _LEAST_PLAIN_ANSWERS = 500, 100
+# The numbers that a reproducer can print in a few lines.
+_READABLE_VALUES = 50
 
 
 class Diagnosis(NamedTuple):
@@ -24,6 +29,16 @@ class Diagnosis(NamedTuple):
     @property
     def errors(self) -> list[Observation]:
         return [one for one in (*self.observations, *self.symptoms) if one.severity == "error"]
+
+    @property
+    def unexplained(self) -> list[Observation]:
+        """The errors with no cause. A wrong tail is its own."""
+        errors = (one for one in self.symptoms if one.severity == "error" and not one.symptom_of)
+        return [one for one in errors if one.kind is not AuditCode.WRONG_TAIL]
+
+    @property
+    def every_symptom(self) -> list[Observation]:
+        return [one for symptom in self.symptoms for one in (symptom, *symptom.others)]
 
     @property
     def causes(self) -> list[Observation]:
@@ -54,7 +69,36 @@ def diagnose(
         for one in sorted(noticed, key=lambda one: -explained[one.kind])
         if explained[one.kind] or not one.only_as_cause
     ]
-    return Diagnosis(kept, proved, not any(one.blocks_pass for one in observations))
+    return Diagnosis(kept, _worst_of_each(proved), not any(one.blocks_pass for one in observations))
+
+
+def _worst_of_each(symptoms: Sequence[Observation]) -> list[Observation]:
+    """Of the inflated rates with one cause, the worst stands for all. The rest stay apart."""
+    rates = sorted(filter(Observation.is_inflation, symptoms), key=_gravity)
+    kept = [one for one in symptoms if not one.is_inflation()]
+    for cause in dict.fromkeys(one.symptom_of for one in rates):
+        worst, *others = (one for one in rates if one.symptom_of is cause)
+        if cause is None:
+            kept += [worst, *others]
+        else:
+            kept.append(replace(_with_readable_example(worst, others), others=others))
+    return kept
+
+
+def _gravity(rate: Observation) -> tuple[int, float, float]:
+    """At a level that people use, and then surely the highest."""
+    alpha = rate.evidence["alpha"]
+    familiarity = [*FAMILIAR_ALPHAS, alpha].index(alpha)
+    return familiarity, abs(math.log(alpha / USUAL_ALPHA)), -rate.evidence["interval"][0]
+
+
+def _with_readable_example(rate: Observation, others: Sequence[Observation]) -> Observation:
+    """If its own is too long to read, the shortest of those with the same cause."""
+    shortest = min((rate, *others), key=lambda one: values_in(one.examples[0]))
+    if values_in(rate.examples[0]) <= _READABLE_VALUES or "reproducer_p" not in shortest.evidence:
+        return rate
+    evidence = {**rate.evidence, "reproducer_p": shortest.evidence["reproducer_p"]}
+    return replace(rate, examples=shortest.examples, evidence=evidence)
 
 
 def _cause_of(symptom: Observation, observations: Sequence[Observation]) -> FindingKind | None:

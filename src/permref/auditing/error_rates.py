@@ -48,6 +48,12 @@ class ErrorRate(NamedTuple):
     # The most dependence between outcomes under which it is claimed.
     dependence: Dependence = Dependence.ANY
 
+    @property
+    def promise(self) -> str | None:
+        """The value of --outcomes, if the p-values are to be adjusted."""
+        names = (name for name, one in BY_OUTCOMES.items() if one.measure == self.measure)
+        return next(names) if self.adjusts else None
+
     def read(self, answer: Answer, outcomes: Outcomes | None) -> Answer:
         """The answer, with `value` set to the p-value that best stands for it."""
         if outcomes is None or answer.status != ANSWERED:

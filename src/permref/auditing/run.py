@@ -1,4 +1,4 @@
-"""The order of work in one audit: resume, probe, simulate, probe again, diagnose and report."""
+"""The order of work in one audit: resume, compare, probe, simulate, find causes and report."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,18 @@ from typing import Any, NamedTuple
 import psutil
 
 from permref.auditing import symptoms
+from permref.auditing.causes import attribute
 from permref.auditing.checkpoint import Checkpoint
+from permref.auditing.comparison import Comparison, compare, guidance
+from permref.auditing.declaration import is_as_declared
 from permref.auditing.diagnosis import diagnose
-from permref.auditing.probes import AFTER_SIMULATION, BEFORE_SIMULATION, questions, run_probes
+from permref.auditing.probes import (
+    AFTER_SIMULATION,
+    BEFORE_SIMULATION,
+    WITHOUT_A_MODEL,
+    questions,
+    run_probes,
+)
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import Prober
 from permref.auditing.report.assembly import audit_report
@@ -22,6 +31,8 @@ from permref.auditing.simulation.allowances import (
 )
 from permref.auditing.simulation.batches import BatchQueue
 from permref.auditing.simulation.budget import Budget
+from permref.auditing.simulation.formula import InferredFormula, infer, telling_scenario
+from permref.auditing.simulation.importance_sampling import Guidance
 from permref.auditing.simulation.stages import Simulation
 from permref.auditing.simulation.state import State
 from permref.auditing.simulation.tally import Tally
@@ -31,7 +42,9 @@ from permref.targets.pool import pool
 from permref.targets.runner import Runner
 
 # Shares of a time budget: for asking again, and by which the first probes must end.
-_ASKING_AGAIN, _PROBES_END = 0.05, 0.25
+_ASKING_AGAIN, _PROBES_END = 0.05, 0.4
+# Those by which the essential and the further questions of the comparison must end.
+_COMPARISON_ENDS = (0.5, 0.15)
 _MOST_SECONDS_ASKING_AGAIN = 60
 # Beyond this, starting more copies of a target costs more than a default audit gains.
 _MOST_AUTOMATIC_JOBS = 8
@@ -55,33 +68,57 @@ class AuditRun:
         self._seconds_again = min(_MOST_SECONDS_ASKING_AGAIN, _ASKING_AGAIN * resources.budget)
         # Of the run itself, and not of the target.
         self._notes: list[Observation] = []
+        self._guidance = Guidance()
         resources.progress("Probing", 0, 1)
         # The target's start-up is not taken from the budget.
         runner.ask([])
         self._budget = Budget(runner.clock, resources.budget)
 
     def report(self, settings: dict[str, Any]) -> Report:
-        new_answers = self._resume()
-        prober = Prober(self._runner, self._state, self._setup, self._budget.deadline(_PROBES_END))
+        new_answers, budget = self._resume(), self._budget
+        prober = Prober(self._runner, self._state, self._setup, budget.deadline(_PROBES_END))
+        comparison = compare(prober, *map(budget.deadline, _COMPARISON_ENDS))
+        self._guidance, is_hurried = guidance(comparison, self._setup), prober.cut_short
         observations = self._first_probes(prober)
         allowances = [one.allowance for one in observations if one.allowance]
         simulation = self._simulate(allowances, prober.gave_up)
 
         self._resources.progress("Looking for causes", 0, 1)
-        prober.until = self._budget.deadline(1)
-        impossible = partial(symptoms.impossible_values, prober, simulation, new_answers)
-        inflations = list(symptoms.inflations(prober, simulation))
-        formula = simulation.formula(not questions.bottoms_out_above_zero(prober))
-        results = SimulationResults(simulation, formula, [*impossible(), *inflations])
-        for later in run_probes(AFTER_SIMULATION, prober, results):
-            (inflations if later.is_inflation() else observations).append(later)
-        # The later probes may have drawn out impossible values too.
-        proved = [*impossible(), *inflations, *symptoms.failures(prober, simulation)]
+        prober.until = budget.deadline(1)
+        if is_hurried and not prober.until.has_passed:
+            comparison = compare(prober, prober.until, prober.until)
+        observations += is_as_declared(prober, comparison)
+        results, later = self._later_probes(prober, simulation, comparison, new_answers)
+        found = attribute(prober, results, comparison, [*observations, *later])
         self._save()
 
+        proved = [*results.symptoms, *symptoms.failures(prober, simulation)]
         has_budget = math.isfinite(self._resources.budget)
-        diagnosis = diagnose([*observations, *self._notes], proved, simulation, has_budget)
-        return audit_report(self._runner, diagnosis, simulation, formula, prober, settings)
+        diagnosis = diagnose([*found.observations, *self._notes], proved, simulation, has_budget)
+        return audit_report(self._runner, diagnosis, results, found, prober, settings)
+
+    def _later_probes(
+        self, prober: Prober, simulation: Simulation, comparison: Comparison | None, more: Tally
+    ) -> tuple[SimulationResults, list[Observation]]:
+        """The results with every symptom, and what else those probes have observed."""
+        impossible = partial(symptoms.impossible_values, prober, simulation, more)
+        inflations = list(symptoms.inflations(prober, simulation))
+        observations: list[Observation] = []
+        model = comparison and comparison.model
+        if model and model.formula.rule:
+            inferred: InferredFormula | None = InferredFormula(
+                model.formula, telling_scenario(simulation).m
+            )
+        else:
+            tallies = (prober.tally(), *(tally for _, tally in simulation.everything()))
+            too_high = [one.examples["above_one"] for one in tallies if "above_one" in one.examples]
+            inferred = infer(simulation, not questions.bottoms_out_above_zero(prober), too_high)
+        results = SimulationResults(simulation, inferred, [*impossible(), *inflations])
+        probes = AFTER_SIMULATION + (() if model else WITHOUT_A_MODEL)
+        for one in run_probes(probes, prober, results):
+            (inflations if one.is_inflation() else observations).append(one)
+        # These probes may have drawn out impossible values too.
+        return results._replace(symptoms=[*impossible(), *inflations]), observations
 
     def _resume(self) -> Tally:
         """The answers, if any, that differed from those in the checkpoint."""
@@ -107,12 +144,13 @@ class AuditRun:
 
     def _first_probes(self, prober: Prober) -> list[Observation]:
         """If they are slow, every scenario gets its first calls before they are finished."""
+        prober.until, prober.cut_short = self._budget.deadline(_PROBES_END), False
         found = run_probes(BEFORE_SIMULATION, prober)
         if not prober.cut_short:
             return found
         prober.until, prober.cut_short = self._budget.deadline(1), False
         with self._queue(1, None) as queue:
-            Simulation(self._setup, self._state, []).survey(queue, prober.until)
+            Simulation(self._setup, self._state, [], self._guidance).survey(queue, prober.until)
         found = run_probes(BEFORE_SIMULATION, prober)
         if prober.cut_short:
             found.append(
@@ -125,7 +163,7 @@ class AuditRun:
         resources, state = self._resources, self._state
 
         def on(jobs: int) -> Simulation:
-            simulation = Simulation(self._setup, state, allowances)
+            simulation = Simulation(self._setup, state, allowances, self._guidance)
             if not hopeless:
                 with self._queue(jobs, resources.scheduler) as queue:
                     simulation.run(queue, self._budget)

@@ -12,8 +12,9 @@ from permref.auditing.data import distributions
 from permref.auditing.data import outcomes as kinds
 from permref.auditing.data.null_data import NullData, Simulated, stream
 from permref.auditing.data.outcomes import Dependence, Outcomes
-from permref.auditing.designs.design import Design, NotApplicableError, Shapes
+from permref.auditing.designs.design import Design, Shapes
 from permref.auditing.error_rates import ErrorRate
+from permref.permutation.bulk.statistics import Statistic
 
 USUAL_M = 99
 # A one-sided test must ignore an effect on the other side: its size, and its share of replicates.
@@ -50,7 +51,8 @@ class Setup(NamedTuple):
     # Whether control is claimed only for data in which every null hypothesis is true.
     weak: bool
     m: int | None
-    statistic: str | None
+    # The one that the target is declared to use.
+    statistic: Statistic | None
     replicates: int
     seed: int
 
@@ -65,10 +67,10 @@ def plan(setup: Setup) -> list[Scenario]:
     """With a given m, scenarios that differed only in m become one."""
     design, planned = setup.design, setup.design.null_data(setup.error_rate.many)
     if setup.error_rate.many and design.simulates:
-        planned = _with_outcomes(design.shapes, setup)
+        planned = _plan_for_outcomes(design.shapes, setup)
     if design.simulates and design.alternative != "two-sided":
         shift = _WRONG_SIDE_SHIFT * (-1 if design.alternative == "greater" else 1)
-        wrong_side = _simulated(
+        wrong_side = with_outcomes_needed(
             setup, Simulated(design.wrong_side_shape, distributions.NORMAL, None, shift)
         )
         planned.append((wrong_side, USUAL_M, _WRONG_SIDE_SHARE))
@@ -81,14 +83,7 @@ def plan(setup: Setup) -> list[Scenario]:
     return [replace(one, replicates=replicates[one.id]) for one in first.values()]
 
 
-def regular_data(setup: Setup) -> Simulated:
-    """Normal data for which the classical test is exact."""
-    if not setup.design.simulates:
-        raise NotApplicableError
-    return _simulated(setup, Simulated(setup.design.shapes.regular, distributions.NORMAL))
-
-
-def _simulated(setup: Setup, data: Simulated) -> Simulated:
+def with_outcomes_needed(setup: Setup, data: Simulated) -> Simulated:
     """The data with the outcomes that the error rate needs, and only the dependence it allows."""
     if not setup.error_rate.many:
         return data
@@ -99,7 +94,7 @@ def _simulated(setup: Setup, data: Simulated) -> Simulated:
     return replace(data, shape=shape, outcomes=data.outcomes or _FEW_OUTCOMES, signs=signs)
 
 
-def _with_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, float]]:
+def _plan_for_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, float]]:
     """The plan for several outcomes, which is the same in every design."""
     usual, normal = shapes.usual, distributions.NORMAL
     planned = (
@@ -121,7 +116,7 @@ def _with_outcomes(shapes: Shapes, setup: Setup) -> list[tuple[NullData, int, fl
         *((shape, normal, Outcomes(3), 99, 0.2) for shape in shapes.dependent),
     )
     return [
-        (_simulated(setup, Simulated(shape, distribution, outcomes)), m, share)
+        (with_outcomes_needed(setup, Simulated(shape, distribution, outcomes)), m, share)
         for shape, distribution, outcomes, m, share in planned
         if not (setup.weak and outcomes.with_effect)
         and outcomes.relation.dependence <= setup.error_rate.dependence

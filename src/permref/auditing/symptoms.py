@@ -1,13 +1,12 @@
 """What the answers prove, without its causes: impossible values, inflated rates and failures."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from permref.auditing.error_rates import (
     ALPHAS,
-    FAMILIAR_ALPHAS,
-    USUAL_ALPHA,
     WRONG_LENGTH,
 )
 from permref.auditing.probes.observation import Observation
@@ -18,7 +17,7 @@ from permref.auditing.simulation.stages import Inflation, Simulation
 from permref.auditing.simulation.tally import Tally, merged
 from permref.report import FindingKind
 from permref.report.codes import AuditCode
-from permref.targets.answers import FAILURES
+from permref.targets.answers import FAILURES, Question
 
 # By the kind of answer.
 IMPOSSIBLE = {
@@ -38,7 +37,9 @@ def impossible_values(prober: Prober, simulation: Simulation, more: Tally) -> It
     everything = merged([prober.tally(), *(tally for _, tally in ran), more])
     for name, kind in (IMPOSSIBLE | {"rounded_above_one": AuditCode.ROUNDED_ABOVE_ONE}).items():
         if count := everything.kinds[name]:
-            question, answer = prober.shrunk(everything.examples[name])
+            tallies = (prober.tally(), *(tally for _, tally in ran), more)
+            examples = (one.examples[name] for one in tallies if name in one.examples)
+            question, answer = prober.shrunk(min(examples, key=lambda one: values_in(one[0])))
             where = [scenario for scenario, tally in ran if tally.kinds[name]]
             elsewhere = prober.tally(with_all_equal=False).kinds[name] or more.kinds[name]
             accounted_for = (_all_equal_account_for(one, t, t.kinds[name], 0) for one, t in ran)
@@ -53,6 +54,11 @@ def impossible_values(prober: Prober, simulation: Simulation, more: Tally) -> It
                 needs_ties=bool(where) and all(one.data.has_ties for one in where),
                 only_all_equal=not elsewhere and all(accounted_for),
             )
+
+
+def values_in(question: Question) -> int:
+    """How many numbers a reproducer must print."""
+    return sum(map(np.size, question.values()))
 
 
 def failures(prober: Prober, simulation: Simulation) -> Iterator[Observation]:
@@ -78,17 +84,7 @@ def failures(prober: Prober, simulation: Simulation) -> Iterator[Observation]:
 
 
 def inflations(prober: Prober, simulation: Simulation) -> Iterator[Observation]:
-    """Those at a level that people use come first, and of them those on plain, ordinary data."""
-
-    def order(proof: Inflation) -> tuple[int, float, bool, bool]:
-        alpha, scenario = float(ALPHAS[proof.level]), proof.scenario
-        familiarity = [*FAMILIAR_ALPHAS, alpha].index(alpha)
-        unusual = not (scenario and scenario.data.ordinary)
-        distance, weighted = abs(math.log(alpha / USUAL_ALPHA)), proof.tally.weighted is not None
-        return familiarity, distance, weighted, unusual
-
-    for proof in sorted(simulation.inflations(), key=order):
-        yield _inflation(proof, prober, simulation)
+    return (_inflation(proof, prober, simulation) for proof in simulation.inflations())
 
 
 def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Observation:
@@ -98,6 +94,7 @@ def _inflation(proof: Inflation, prober: Prober, simulation: Simulation) -> Obse
         AuditCode.INFLATED_SIZE,
         "error",
         {"proof": proof, "setup": simulation.setup},
+        proof=proof,
         examples=[question],
         evidence={
             "scenario": simulation.setup.label(scenario),

@@ -36,7 +36,7 @@ def audit(
     null: Annotated[
         str | None,
         typer.Option(
-            metavar="FILE.py:NAME",
+            metavar="FILE:NAME",
             help="In place of a design: name(rng) returns the arguments before m and seed, drawn "
             "under your own null hypothesis.",
         ),
@@ -44,7 +44,7 @@ def audit(
     effect: Annotated[
         str | None,
         typer.Option(
-            metavar="FILE.py:NAME",
+            metavar="FILE:NAME",
             help="With --null: a function like it that draws data with a real effect, to which "
             "the p-value must respond.",
         ),
@@ -56,7 +56,8 @@ def audit(
     statistic: Annotated[
         str | None,
         options.statistic(
-            help="Also test the shuffle: mean_difference, student_t, welch_t, rank_sum or f.",
+            help="The statistic that the test is meant to use: a name such as welch_t, or "
+            "FILE:NAME for a function of the target's arguments without m and seed.",
         ),
     ] = None,
     replicates: Annotated[
@@ -98,7 +99,7 @@ def audit(
     """
     from permref.auditing.audit import audit as run_audit
 
-    require_outputs([html, junit, checkpoint], [target, null, effect])
+    require_outputs([html, junit, checkpoint], [target, null, effect, statistic])
     with progress_display() as progress:
         report = run_audit(
             target,

@@ -178,6 +178,27 @@ class AuditCode(FindingKind):
         "The count moves in steps: it was doubled before adding 1, or workers repeat their draws.",
         "Give each worker its own random stream.",
     )
+    FLOORED_COUNT = (
+        "A count of zero is raised to one, as in max(b, 1)/m.",
+        "Add 1 to every count, and not only to zero: p = (b+1)/(m+1).",
+    )
+    WRONG_DENOMINATOR = (
+        "The count is divided by more draws than were made.",
+        "Divide by the number of draws that were made.",
+    )
+    WRONG_RELABELLING = "The draws are not uniform over the relabellings that the design allows."
+    STATISTICS_DIFFER = (
+        "The data and the draws get different statistics.",
+        "Compute the observed statistic and the drawn ones by the same function.",
+    )
+    DRAWS_REPEAT = (
+        "The draws repeat, or depend on each other.",
+        "Make a fresh shuffle for every draw, and seed the generator once, outside the loop.",
+    )
+    OUTCOMES_MISORDERED = (
+        "The p-values come back in another order than the outcomes.",
+        "Undo any sorting by the inverse order: result[order] = sorted_values.",
+    )
     TIES_NOT_COUNTED = (
         "Relabellings that tie with the observed statistic are not counted as extreme.",
         "Count statistics >= the observed one, with a small relative tolerance.",
@@ -255,7 +276,7 @@ class AuditCode(FindingKind):
         "Look for an overflow in the number of possible permutations.",
     )
     LAW_MISMATCH = (
-        "The p-values do not follow the law of uniform draws for the declared statistic.",
+        "The p-values are not those of a permutation test of the declared statistic.",
         "Check the shuffle, the random streams, the tail, and that --statistic is the right one.",
     )
     RESUME_UNCONFIRMED = (
@@ -264,6 +285,7 @@ class AuditCode(FindingKind):
     )
     CHECKPOINT_NOT_SAVED = "The checkpoint could not be written."
     FORMULA = "The formula and the effective m, as the p-values show them."
+    UNEQUAL_SPREAD = "How often it rejects groups with equal means and unequal spreads."
     SAMPLING = "Whether draws are made with replacement, as their law shows."
     DEGENERATE_REFUSED = "Degenerate or tiny data get no p-value."
     SEED_IGNORED = "Different seeds give one p-value."

@@ -1,7 +1,6 @@
 """Sources of data sets in which the null hypothesis is true."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import fmean
@@ -12,7 +11,7 @@ import numpy as np
 from permref.auditing.data import effects
 from permref.auditing.data.distributions import Distribution, exactly_summable
 from permref.auditing.data.outcomes import Dependence, Outcomes
-from permref.auditing.data.units import Arguments, Shape, Units
+from permref.auditing.data.units import Arguments, Data, Shape, Units
 from permref.lattice import Floats
 from permref.permutation.exchangeability import Rows
 
@@ -68,6 +67,11 @@ class NullData(ABC):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> NullSample: ...
+
+    @property
+    def plain(self) -> "NullData":
+        """The data that these stand for, once any weights are applied."""
+        return self
 
     def total(self, symmetric: bool) -> int | None:
         """The number of relabellings, where it is known and the data have no ties."""
@@ -171,6 +175,13 @@ class Simulated(NullData):
         return (self.outcomes and self.outcomes.count) or 1
 
     def draw(self, rng: np.random.Generator, count: int) -> NullSample:
+        return NullSample([one.arguments for one in self.data_sets(rng, count)])
+
+    def data_sets(self, rng: np.random.Generator, count: int) -> list[Data]:
+        return [self.from_noise(units, noise) for units, noise in self.noise(rng, count)]
+
+    def noise(self, rng: np.random.Generator, count: int) -> list[tuple[Units, Floats]]:
+        """The units of each data set, and its noise, with a column for each outcome."""
         sets = [self.shape.units(rng) for _ in range(count)]
         noise = self.distribution.draw(rng, (sum(map(len, sets)), self.width)).astype(float)
         if self.shift:
@@ -178,16 +189,12 @@ class Simulated(NullData):
         if self.outcomes and (real := list(self.outcomes.with_effect)):
             planted = [effects.shift(1)(np.zeros(1), units) for units in sets]
             noise[:, real] += np.concatenate(planted) * np.resize(self.signs, len(real))
-        return NullSample(self.from_noise(sets, noise))
-
-    def from_noise(self, sets: Sequence[Units], noise: Floats) -> list[Arguments]:
-        """The data sets, given the noise of all their units in turn."""
         noise = exactly_summable(noise, self.shape.group_sizes)
         spans = pairwise(accumulate(map(len, sets), initial=0))
-        parts = zip(sets, spans, strict=True)
-        if self.outcomes is None:
-            return [
-                units.arguments(units.null_outcome(noise[a:b])[:, 0]) for units, (a, b) in parts
-            ]
-        relate = self.outcomes.relation.apply
-        return [units.arguments(relate(units.null_outcome(noise[a:b]))) for units, (a, b) in parts]
+        return [(units, noise[a:b]) for units, (a, b) in zip(sets, spans, strict=True)]
+
+    def from_noise(self, units: Units, noise: Floats) -> Data:
+        columns = units.null_outcome(noise)
+        return Data(
+            units, self.outcomes.relation.apply(columns) if self.outcomes else columns[:, 0]
+        )

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from permref.lattice import Floats
+from permref.permutation.bulk.sample import Sample
 from permref.permutation.exchangeability import Exchangeability, Rows
 
 # What a target gets before m and seed, by name and in order.
@@ -39,14 +40,14 @@ class Units:
         """Columns of outcomes under the null hypothesis, from noise whose rows are exchangeable."""
         return noise
 
-    @cached_property
-    def residual_maker(self) -> Floats:
-        """The projection onto the part of the noise that the classical statistic depends on."""
-        return np.eye(len(self)) - averaging(self.blocks)
+    def sample(self, outcome: Floats) -> Sample:
+        """The data as the reference tests take them."""
+        x = outcome.reshape(len(self), -1).T[:, None]
+        return Sample(x, self.predictor[None], self.blocks, self.exchangeability.clusters)
 
-    def contrasts(self, directed: bool) -> Floats:
-        """Columns that span the effects which the classical statistic looks for."""
-        return self.predictor[:, None]
+    def with_noise_in(self, noise: Floats, orders: Rows, inverses: Rows) -> Sample:
+        """The null data of each order of the noise. Moving the labels back is quicker."""
+        return self.sample(self.null_outcome(noise)).with_y(self.predictor[inverses])
 
 
 class Shape(ABC):
@@ -117,6 +118,14 @@ class Data(NamedTuple):
 
     def reordered(self, order: Rows) -> "Data":
         return Data(self.units, self.outcome[order])
+
+    @property
+    def arguments(self) -> Arguments:
+        return self.units.arguments(self.outcome)
+
+    @property
+    def sample(self) -> Sample:
+        return self.units.sample(self.outcome)
 
     def short(self) -> "Data":
         """With few enough digits for a reproducer."""

@@ -16,8 +16,16 @@ from permref.auditing.data.distributions import (
     exactly_summable,
 )
 from permref.auditing.data.units import Data, Shape, Units, high_then_low
-from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.auditing.designs.design import (
+    ComparedShapes,
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
 from permref.lattice import Floats
+from permref.permutation.bulk import shuffles, statistics
 
 
 @dataclass(frozen=True)
@@ -76,8 +84,15 @@ class AssociationDesign(Design):
         small=Points(4),
         large=Points(80),
         regular=Points(30),
+        fine=Points(30),
         hundreds=Points(300),
     )
+    compared = ComparedShapes(
+        usual=(Points(10), Points(12, SKEWED), Points(14), Points(11, HEAVY_TAILED)),
+        tiny=(Points(4), Points(5), Points(6, SKEWED)),
+    )
+    statistics = statistics.OF_ASSOCIATION
+    shuffles = (shuffles.SHUFFLE_X,)
     own_effects = (effects.U_SHAPE,)
     large_sizes = (35, 90, 200)
 

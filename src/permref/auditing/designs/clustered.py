@@ -1,7 +1,6 @@
 """f(x, y, z, m, seed), where whole clusters z are exchangeable, and y is a cluster's group."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -12,12 +11,19 @@ from permref.auditing.data.units import (
     Data,
     Shape,
     Units,
-    averaging,
     group_numbers,
     high_then_low,
 )
-from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.auditing.designs.design import (
+    ComparedShapes,
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
 from permref.lattice import Floats
+from permref.permutation.bulk import shuffles, statistics
 
 # The share of its cluster's sum that each value gains: a correlation of about 0.4 at size 4.
 _SHARED = 0.25
@@ -36,11 +42,6 @@ class InClusters(Units):
         sums = np.equal.outer(np.arange(self._count), numbers) @ noise
         outcome: Floats = noise + self._shared * sums[numbers]
         return outcome
-
-    @cached_property
-    def residual_maker(self) -> Floats:
-        """The clusters must be of one size."""
-        return averaging(self._clusters) - 1 / len(self)
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,15 @@ class Clusters(Shape):
 _UNEQUAL, _VERY_UNEQUAL = (2, 3, 4, 6), (1, 2, 2, 3, 12)
 # Values within a cluster are negatively correlated, as when they compete.
 _OPPOSED = Clusters((9, 9), (3,), -0.25)
+
+_OF_TWO_GROUPS = (
+    statistics.MEAN_DIFFERENCE,
+    statistics.WELCH_T,
+    statistics.RANK_SUM,
+    statistics.MEDIAN_DIFFERENCE,
+    statistics.KS,
+    statistics.STUDENT_T,
+)
 
 
 class ClusteredDesign(Design):
@@ -126,9 +136,28 @@ class ClusteredDesign(Design):
         small=Clusters((3, 3), (2, 3, 4)),
         large=Clusters((40, 40), (2,)),
         regular=Clusters((13, 13), (2,)),
+        fine=Clusters((24, 24), (2,)),
         hundreds=Clusters((90, 60), (2, 3)),
         dependent=(_OPPOSED,),
     )
+    compared = ComparedShapes(
+        usual=(
+            Clusters((6, 14), (1, 2, 3), sorted_rows=False),
+            Clusters((9, 9), (1, 1, 2, 5), 0.5),
+            Clusters((12, 7), (1, 2, 4), 0.5, False),
+        ),
+        tiny=(
+            Clusters((3, 3), (2,)),
+            Clusters((3, 4), (2,), 1, False),
+            Clusters((5, 2), (2,), 1, False),
+        ),
+    )
+    statistics = (
+        *_OF_TWO_GROUPS,
+        statistics.CENTRED_SUM,
+        *map(statistics.of_cluster_means, _OF_TWO_GROUPS),
+    )
+    shuffles = (shuffles.WHOLE_CLUSTERS,)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         """Each value becomes the mean of a cluster of two."""

@@ -1,8 +1,7 @@
 """f(x, y, z, m, seed), where x is linear in z plus exchangeable errors, and y depends on z."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -15,6 +14,7 @@ from permref.auditing.data.distributions import (
 )
 from permref.auditing.data.units import Arguments, Data, Shape, Units, high_then_low
 from permref.auditing.designs.design import (
+    ComparedShapes,
     Design,
     NotApplicableError,
     Planned,
@@ -23,6 +23,9 @@ from permref.auditing.designs.design import (
     Starter,
 )
 from permref.lattice import Floats
+from permref.permutation.bulk import shuffles, statistics
+from permref.permutation.bulk.sample import Sample
+from permref.permutation.exchangeability import Rows
 
 _INTERCEPT = 3
 # Mostly of one sign, as y's are, so that z confounds.
@@ -43,11 +46,13 @@ class WithCovariates(Units):
         fitted: Floats = _INTERCEPT + self._covariates @ _SLOPES[: self._covariates.shape[1]]
         return noise + fitted[:, None]
 
-    @cached_property
-    def residual_maker(self) -> Floats:
-        basis = np.linalg.qr(np.c_[np.ones(len(self)), self._covariates]).Q
-        projection: Floats = np.eye(len(self)) - basis @ basis.T
-        return projection
+    def sample(self, outcome: Floats) -> Sample:
+        return replace(super().sample(outcome), covariates=self._covariates)
+
+    def with_noise_in(self, noise: Floats, orders: Rows, inverses: Rows) -> Sample:
+        """The covariates stay with the predictor, so it is the noise that must move."""
+        fitted = self.null_outcome(np.zeros((len(self), 1)))[:, 0]
+        return self.sample(noise).with_x(noise.T[:, orders] + fitted)
 
 
 @dataclass(frozen=True)
@@ -134,8 +139,27 @@ class CovariatesDesign(Design):
         small=Regression(12, 1),
         large=Regression(80, 1),
         regular=Regression(32, 2),
+        fine=Regression(32, 2),
         hundreds=Regression(300, 2),
     )
+    # The rival methods differ most where the units are few, and some have a high leverage.
+    compared = ComparedShapes(
+        usual=(
+            Regression(12, 3, SKEWED),
+            Regression(12, 2, SKEWED, treated=4),
+            Regression(14, 1, SKEWED),
+            Regression(13, 3),
+        ),
+        tiny=(Regression(10, 1),),
+    )
+    statistics = (
+        statistics.PARTIAL_T,
+        statistics.SLOPE,
+        statistics.PARTIAL_R,
+        statistics.PEARSON,
+        statistics.SPEARMAN,
+    )
+    shuffles = shuffles.WITH_COVARIATES
     own_effects = (effects.U_SHAPE,)
     large_sizes = (35, 90, 200)
 

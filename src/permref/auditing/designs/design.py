@@ -12,6 +12,9 @@ from permref.auditing.data.effects import Effect, EffectKind
 from permref.auditing.data.null_data import NullData, Simulated
 from permref.auditing.data.units import Arguments, Data, Shape
 from permref.lattice import Floats
+from permref.permutation.bulk.sample import Sample
+from permref.permutation.bulk.shuffles import SHUFFLE, Shuffle
+from permref.permutation.bulk.statistics import Statistic
 
 
 class NotApplicableError(Exception):
@@ -81,12 +84,23 @@ class Shapes(NamedTuple):
     unbalanced: Shape
     small: Shape
     large: Shape
-    # Its units have one size and one residual space, and the classical test suits them.
+    # Its units have one size, and are too many to enumerate.
     regular: Shape
+    # Like it, but so large that a statistic of ranks seldom ties.
+    fine: Shape
     # Past the sample size at which software turns to an approximation.
     hundreds: Shape
     # With whatever dependence between units the null hypothesis allows, and `usual` lacks.
     dependent: tuple[Shape, ...] = ()
+
+
+class ComparedShapes(NamedTuple):
+    """The shapes on which a target is compared with the reference tests."""
+
+    # Small, so that a slight fault shows, but with too many relabellings for software to list.
+    usual: tuple[Shape, ...]
+    # With few enough relabellings to list, and few enough values to print.
+    tiny: tuple[Shape, ...]
 
 
 class Starter(NamedTuple):
@@ -111,6 +125,12 @@ class Design(ABC):
     use_of_z: ClassVar[str] = ""
     plan: ClassVar[PlanShapes]
     shapes: ClassVar[Shapes]
+    compared: ClassVar[ComparedShapes]
+    # Of its reference tests. Where two give the same p-values, the earlier is reported.
+    statistics: ClassVar[tuple[Statistic, ...]] = ()
+    shuffles: ClassVar[tuple[Shuffle, ...]] = (SHUFFLE,)
+    # Groups whose first is small, for the question of equal means with unequal spreads.
+    lopsided: ClassVar[Shape | None] = None
     # How many times α the size may be. Above 1 only where no method is exact.
     allowance: ClassVar[float] = 1
     own_effects: ClassVar[Sequence[EffectKind]] = ()
@@ -169,14 +189,11 @@ class Design(ABC):
         """For null data with an effect on the side that a one-sided test must ignore."""
         return self.shapes.usual
 
-    @property
-    def enumerable_shape(self) -> Shape:
-        """A shape that `permutation_test` can enumerate, with its units in fixed places."""
-        raise NotApplicableError
-
-    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
-        """The p-value of the reference test."""
-        raise NotApplicableError
+    def arguments_of(self, sample: Sample, x: Floats, y: Floats) -> Arguments:
+        """Those of one draw, from its outcomes with a row for each unit, and its predictor."""
+        structures = (sample.covariates, sample.clusters, sample.blocks)
+        z = next(one for one in structures if one is not None)
+        return dict(zip(self.arguments, (x, y, z), strict=False))
 
     def separated(self, n: int, reverse: bool = False) -> Data:
         """The largest effect that there is: for the alternative, or with `reverse` against it."""

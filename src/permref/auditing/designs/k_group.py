@@ -13,6 +13,7 @@ from permref.auditing.data.distributions import (
 from permref.auditing.data.effects import EffectKind
 from permref.auditing.data.units import Data, FixedShape, Units, group_numbers
 from permref.auditing.designs.design import (
+    ComparedShapes,
     Design,
     Planned,
     PlanShapes,
@@ -20,19 +21,10 @@ from permref.auditing.designs.design import (
     Starter,
     middling_groups,
 )
-from permref.inputs import InputError
 from permref.lattice import Floats
-from permref.permutation.reference_test import permutation_test
+from permref.permutation.bulk import statistics
 
 _MOST_SIZES_NAMED = 4
-
-
-class Grouped(Units):
-    def contrasts(self, directed: bool) -> Floats:
-        """A trend if the test has a direction, and otherwise any difference between groups."""
-        if directed:
-            return super().contrasts(directed)
-        return np.equal.outer(self.predictor, np.unique(self.predictor)[1:]).astype(float)
 
 
 @dataclass(frozen=True)
@@ -50,7 +42,7 @@ class Groups(FixedShape):
         return self.sizes
 
     def fixed_units(self) -> Units:
-        return Grouped(group_numbers(self.sizes))
+        return Units(group_numbers(self.sizes))
 
 
 class KGroupDesign(Design):
@@ -87,10 +79,16 @@ class KGroupDesign(Design):
         small=Groups((2, 2, 2)),
         large=Groups((40, 40, 40)),
         regular=Groups((10, 10, 10)),
+        fine=Groups((16, 16, 16)),
         hundreds=Groups((120, 80, 100)),
     )
+    compared = ComparedShapes(
+        usual=(Groups((3, 5, 9)), Groups((8, 4, 3, 3)), Groups((5, 5, 5)), Groups((4, 10, 4))),
+        tiny=(Groups((2, 2, 2)), Groups((2, 2, 3)), Groups((4, 2, 2))),
+    )
+    statistics = (*statistics.OF_GROUPS, *statistics.OF_TREND)
+    lopsided = Groups((10, 20, 20))
     own_effects = (EffectKind("a middle group apart", "a middle group apart", [effects.bend]),)
-    enumerable_shape = Groups((2, 2, 3))
     large_sizes = (25, 200)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
@@ -102,13 +100,6 @@ class KGroupDesign(Design):
 
     def countable(self) -> Data:
         return self._in_order([[5.0, 7.0, 8.0], [3.0, 6.0], [1.0, 3.0]])
-
-    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
-        if self.alternative != "two-sided":
-            raise InputError("statistic names no test of trend; leave it out of a one-sided audit")
-        numbers = data.units.predictor
-        groups = [data.outcome[numbers == number] for number in np.unique(numbers)]
-        return permutation_test(*groups, statistic=statistic).pvalue
 
     def _in_order(self, highest_first: Sequence[Floats | list[float]]) -> Data:
         groups = highest_first if self.alternative == "two-sided" else highest_first[::-1]

@@ -12,7 +12,12 @@ from permref.auditing.data.null_data import NullData, NullSample, stream
 from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.data.units import Arguments, Data
 from permref.auditing.designs.design import Design, NotApplicableError
-from permref.auditing.designs.own_functions import DEFAULT_LIMITS, CallLimits, DataSource
+from permref.auditing.designs.own_functions import (
+    DEFAULT_LIMITS,
+    CallLimits,
+    DataSource,
+    DeclaredStatistic,
+)
 from permref.inputs import InputError
 from permref.lattice import Floats
 
@@ -56,6 +61,10 @@ class DataFunction:
     def sets(self, count: int) -> list[Arguments]:
         return self.data.draw(stream(0, *self._purpose), count).data_sets
 
+    def close(self) -> None:
+        """End any R that draws the data."""
+        self.data.source.close()
+
 
 class OwnNullDesign(Design):
     name = "own"
@@ -67,8 +76,11 @@ class OwnNullDesign(Design):
         null: NullSpec,
         effect: NullSpec | None,
         limits: CallLimits = DEFAULT_LIMITS,
+        guide: DeclaredStatistic | None = None,
     ) -> None:
         super().__init__(alternative)
+        # No relabelling is known here, so a declared statistic can only say where to simulate.
+        self.guide = guide
         self.null = DataFunction("--null", null, limits)
         # Calls that share their data are not independent, and would accuse a sound test.
         if not self.null.varies:
@@ -84,11 +96,6 @@ class OwnNullDesign(Design):
                     f"--effect must return the arguments that --null does, ({wanted}); "
                     f"it returned ({given})"
                 )
-
-    def close(self) -> None:
-        """End any R that draws the data."""
-        for function in filter(None, (self.null, self.effect)):
-            function.data.source.close()
 
     def null_data(self, many: bool) -> list[tuple[NullData, int, float]]:
         data = replace(self.null.data, outcomes=Outcomes(None) if many else None)

@@ -9,11 +9,19 @@ from permref.auditing.data.distributions import (
     NORMAL,
 )
 from permref.auditing.data.effects import EffectKind
-from permref.auditing.data.units import Data, FixedShape, Units, averaging
-from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.auditing.data.units import Arguments, Data, FixedShape, Units, averaging
+from permref.auditing.designs.design import (
+    ComparedShapes,
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
 from permref.auditing.designs.two_sample import TwoSamples
 from permref.lattice import Floats
-from permref.permutation.reference_test import permutation_test
+from permref.permutation.bulk import shuffles, statistics
+from permref.permutation.bulk.sample import Sample
 
 
 class PairedSamples(TwoSamples):
@@ -108,21 +116,36 @@ class PairedDesign(Design):
         small=Pairs(4),
         large=Pairs(60),
         regular=Pairs(28),
+        fine=Pairs(40),
         hundreds=Pairs(300),
         dependent=(_OPPOSED, _ALIKE),
     )
+    compared = ComparedShapes(
+        usual=(Pairs(16), Pairs(17, shared=0.5), Pairs(18, shared=-0.5), Pairs(17)),
+        tiny=(Pairs(5), Pairs(6, shared=0.5), Pairs(6, shared=-0.5)),
+    )
+    statistics = (
+        statistics.MEAN_DIFFERENCE,
+        statistics.SIGNED_RANKS,
+        statistics.SIGNS,
+        statistics.MEDIAN_OF_DIFFERENCES,
+        statistics.MEDIAN_DIFFERENCE,
+        statistics.UNPAIRED_RANK_SUM,
+        statistics.PAIRED_T,
+        statistics.WELCH_T,
+        statistics.SUM_DIFFERENCE,
+    )
+    shuffles = (shuffles.SIGN_FLIPS,)
     own_effects = (
         EffectKind("correlation within pairs", "correlation within pairs", [_correlation]),
     )
     wrong_side_shape = Pairs(9)
-    enumerable_shape = Pairs(6)
     large_sizes = (33, 72, 600)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         return Data(PairedSamples(len(high)), np.r_[high, low])
 
-    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
-        x, y = data.units.arguments(data.outcome).values()
-        return permutation_test(
-            x, y, statistic=statistic, alternative=alternative, paired=True
-        ).pvalue
+    def arguments_of(self, sample: Sample, x: Floats, y: Floats) -> Arguments:
+        pairs = np.arange(len(y) // 2)
+        first = np.where(y[pairs] == 1, pairs, pairs + len(pairs))
+        return {"x": x[first], "y": x[(first + len(pairs)) % len(y)]}

@@ -18,8 +18,16 @@ from permref.auditing.data.units import (
     group_numbers,
     high_then_low,
 )
-from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.auditing.designs.design import (
+    ComparedShapes,
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
 from permref.lattice import Floats
+from permref.permutation.bulk import shuffles, statistics
 
 # From one stratum to the next, in standard deviations of the noise.
 _RISE = 3
@@ -111,8 +119,32 @@ class StratifiedDesign(Design):
         small=Strata(((2, 2), (2, 2)), (1, 2)),
         large=Strata(((30, 30), (30, 30))),
         regular=Strata(((5, 5), (5, 5), (5, 5))),
+        fine=Strata(((8, 8), (8, 8), (8, 8))),
         hundreds=_FEW_AND_LARGE,
     )
+    compared = ComparedShapes(
+        usual=(
+            _CONFOUNDED,
+            Strata(((9, 4), (3, 5)), (1, 3), False),
+            Strata(((2, 5), (4, 4), (5, 3)), (3, 2, 1), False),
+            Strata(((5, 5), (5, 5)), (1, 2)),
+        ),
+        tiny=(
+            Strata(((2, 2), (2, 2)), (1, 2)),
+            Strata(((3, 1), (2, 3)), (2, 1), False),
+            Strata(((1, 3), (3, 2)), (1, 3), False),
+        ),
+    )
+    statistics = (
+        statistics.MEAN_DIFFERENCE,
+        *statistics.WITHIN_STRATA,
+        statistics.WELCH_T,
+        statistics.RANK_SUM,
+        statistics.MEDIAN_DIFFERENCE,
+        statistics.KS,
+        statistics.STUDENT_T,
+    )
+    shuffles = (shuffles.WITHIN_STRATA,)
     own_effects = (
         EffectKind(
             "opposite shifts in different strata",

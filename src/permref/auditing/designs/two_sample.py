@@ -10,9 +10,17 @@ from permref.auditing.data.distributions import (
     THREE_VALUES,
 )
 from permref.auditing.data.units import Arguments, Data, FixedShape, Units
-from permref.auditing.designs.design import Design, Planned, PlanShapes, Shapes, Starter
+from permref.auditing.designs.design import (
+    ComparedShapes,
+    Design,
+    Planned,
+    PlanShapes,
+    Shapes,
+    Starter,
+)
 from permref.lattice import Floats
-from permref.permutation.reference_test import permutation_test
+from permref.permutation.bulk import statistics
+from permref.permutation.bulk.sample import Sample
 
 
 class TwoSamples(Units):
@@ -78,18 +86,35 @@ class TwoSampleDesign(Design):
         small=Samples(3, 3),
         large=Samples(60, 60),
         regular=Samples(15, 15),
+        fine=Samples(30, 30),
         hundreds=Samples(180, 120),
     )
+    compared = ComparedShapes(
+        usual=(Samples(6, 14), Samples(12, 7), Samples(9, 9), Samples(5, 17), Samples(15, 6)),
+        tiny=(Samples(3, 3), Samples(3, 4), Samples(6, 3)),
+    )
+    statistics = (
+        statistics.MEAN_DIFFERENCE,
+        statistics.WELCH_T,
+        statistics.RANK_SUM,
+        statistics.MEDIAN_DIFFERENCE,
+        statistics.KS,
+        statistics.ENERGY,
+        statistics.WASSERSTEIN,
+        *statistics.OF_SPREAD,
+        statistics.STUDENT_T,
+        statistics.SUM_DIFFERENCE,
+        statistics.F,
+    )
+    lopsided = Samples(10, 40)
     wrong_side_shape = Samples(9, 9)
-    enumerable_shape = Samples(3, 4)
     large_sizes = (35, 600)
 
     def arrange(self, high: Floats, low: Floats) -> Data:
         return Data(TwoSamples(len(high), len(low)), np.r_[high, low])
 
-    def exhaustive_p(self, data: Data, statistic: str, alternative: str) -> float:
-        x, y = data.units.arguments(data.outcome).values()
-        return permutation_test(x, y, statistic=statistic, alternative=alternative).pvalue
+    def arguments_of(self, sample: Sample, x: Floats, y: Floats) -> Arguments:
+        return {"x": x[y == 1], "y": x[y == 0]}
 
     def with_a_group_of_one(self) -> dict[tuple[int, int], Data]:
         return self._by_sizes([([9], [1, 2, 3, 5]), ([2], [1])])

@@ -38,15 +38,22 @@ BEFORE_SIMULATION = (
 # These are given the `SimulationResults` too.
 AFTER_SIMULATION = (
     power.varies_with_the_data,
-    invariance.uses_z,
-    outcomes.adjusts_for_the_others,
-    formula.keeps_every_digit,
-    formula.counts_the_observed_data,
-    formula.doubles_and_caps_the_smaller_tail,
-    formula.counts_and_fits_no_curve,
     power.rejects_as_often_as_predicted,
     enumeration.enumeration_holds_its_level,
-    draws.draws_uniformly,
+    power.holds_its_level_for_unequal_spreads,
+)
+# So are these, which look for causes, and are needed only where no model fits the target.
+WITHOUT_A_MODEL = (
+    invariance.rejects_alike_in_any_units,
+    invariance.uses_z,
+    outcomes.adjusts_for_the_others,
+    outcomes.keeps_the_outcomes_in_order,
+    formula.has_no_floor,
+    formula.keeps_one_denominator,
+    draws.draws_independently,
+    formula.keeps_every_digit,
+    formula.doubles_the_smaller_tail,
+    formula.counts_and_fits_no_curve,
 )
 
 Given = TypeVarTuple("Given")

@@ -1,13 +1,12 @@
 """Where a target enumerates, a counterexample by counting, which runs no risk of error."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from permref.auditing.data.outcomes import Dependence
 from permref.auditing.data.units import Data
-from permref.auditing.probes.observation import Observation, SimulationResults
+from permref.auditing.probes.observation import Counterexample, Observation, SimulationResults
 from permref.auditing.probes.prober import LARGE_M, Prober, Replies
 from permref.auditing.simulation.allowances import Allowance, FixedDraws
 from permref.report.codes import AuditCode
@@ -16,24 +15,6 @@ from permref.report.codes import AuditCode
 _FIRST_SEEDS = 3
 # A counterexample at a level up to this is preferred to a larger one beyond it.
 _HIGHEST_USUAL_LEVEL = 0.1
-
-
-class Counterexample(NamedTuple):
-    """More than a share `p` of one data set's relabellings get a p-value of at most `p`."""
-
-    p: float
-    rejected: int
-    # Those that were rejected come first.
-    replies: Replies
-
-    @property
-    def total(self) -> int:
-        return len(self.replies.questions)
-
-    @property
-    def evidence(self) -> dict[str, object]:
-        counts = {"rejected": self.rejected, "replicates": self.total}
-        return {"proof": "counting", "alpha": self.p, "size": self.rejected / self.total} | counts
 
 
 def enumeration_holds_its_level(
@@ -60,6 +41,7 @@ def enumeration_holds_its_level(
             examples=first.replies.questions[:1],
             evidence=first.evidence | {"scenario": "every relabelling", "interval": [size, size]},
             needs_ties=True,
+            proof=first,
         )
 
 
@@ -88,7 +70,7 @@ def counterexample(
     best = int(np.argmax(excess * usual if usual.any() else excess))
     questions = [replies.questions[i] for i in ranked]
     in_order = Replies(replies.id, questions, [replies.answers[i] for i in ranked])
-    return Counterexample(shares[best] / total, int(rejected[best]), in_order)
+    return Counterexample(data, shares[best] / total, int(rejected[best]), in_order)
 
 
 def _may_be_fixed_draws(replies: Replies, allowances: Sequence[Allowance]) -> bool:

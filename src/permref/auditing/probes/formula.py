@@ -1,19 +1,29 @@
-"""What the grid of the null p-values shows of how they were made."""
+"""What the null p-values show of how they were made, where no model fits the target."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from permref import lattice
-from permref.auditing.error_rates import level_index
+from permref.auditing.error_rates import ALPHAS, TAIL_ALPHA, level_index
+from permref.auditing.models.formula import (
+    DOUBLE_ERROR,
+    FLOORED,
+    FLOORED_OVER_M_PLUS_1,
+    Draws,
+    Formula,
+)
 from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import LARGE_M, Prober
-from permref.auditing.scenarios import Scenario
-from permref.auditing.simulation.formula import DOUBLE_ERROR
-from permref.auditing.simulation.tally import Tally, merged
-from permref.formulas import ESTIMATE
-from permref.precision import FLOAT32_ERROR, fewest_decimals
+from permref.auditing.scenarios import USUAL_M, Scenario
+from permref.auditing.simulation.e_values import exact_interval
+from permref.auditing.simulation.tally import Tally
+from permref.formulas import ESTIMATE, UPPER_BOUND
+from permref.permutation.bulk.tails import SMALLER
+from permref.precision import FLOAT32_ERROR, Precision, fewest_decimals
 from permref.report.codes import AuditCode
 
 # The smaller tail averages 1/4, and passes 1/2 only by chance and by ties.
@@ -31,76 +41,80 @@ _MOST_DRAWS_SHOWN = 10**4
 _FAR_BELOW = 1e-3
 # A count over any likely number of draws is a simpler fraction than this.
 _LARGEST_DENOMINATOR = 10**5
+# How many standard errors make two counts different.
+_ERRORS = 4
+# The denominators vary, so zeros may be this many times as common as the typical one predicts.
+_ZEROS_TO_SPARE = 3
 
 
-def counts_the_observed_data(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
-    """The formula should be (b+1)/(m+1), or equation (1)."""
-    if (formula := results.formula) is None:
+def doubles_the_smaller_tail(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    inferred, pooled = results.inferred, results.simulation.pooled()
+    if inferred is None or prober.design.alternative != "two-sided":
         return
-    ran = [tally for _, tally in results.simulation.everything()]
-    examples = merged([prober.tally(), *ran]).examples
-    too_high = [tally.examples["above_one"] for tally in ran if "above_one" in tally.examples]
-    if formula.rule == ESTIMATE:
-        yield Observation(
-            AuditCode.USES_ESTIMATE,
-            "error",
-            {"formula": formula},
-            examples=[prober.shrunk(examples["zero"])[0]],
-            explains=Observation.is_too_small,
-        )
-    elif formula.step > 1:
-        may_be_doubled = formula.step == 2 and prober.design.alternative == "two-sided"
-        yield Observation(
-            AuditCode.COUNT_IN_STEPS,
-            "warning",
-            {"formula": formula, "may_be_doubled": may_be_doubled},
-            examples=[prober.shrunk(results.simulation.pooled().least)[0]],
-            explains=Observation.is_inflation,
-        )
-    elif (
-        too_high
-        and all(np.isclose(a.value, 1 + 1 / q["m"]) for q, a in too_high)
-        and not formula.doubled
-    ):
-        yield Observation(
-            AuditCode.USES_B_PLUS_1_OVER_M,
-            "error",
-            {},
-            examples=[prober.shrunk(examples["above_one"])[0]],
-            explains=Observation.is_above_one,
-        )
-    else:
-        yield Observation(AuditCode.FORMULA, "note", {"formula": formula})
-
-
-def doubles_and_caps_the_smaller_tail(
-    prober: Prober, results: SimulationResults
-) -> Iterator[Observation]:
-    formula, pooled = results.formula, results.simulation.pooled()
-    if formula is None or formula.step > 1 or prober.design.alternative != "two-sided":
-        return
-    if formula.doubled:
-        if "above_one" in (examples := prober.tally().examples | pooled.examples):
-            question, answer = examples["above_one"]
-            yield Observation(
-                AuditCode.DOUBLED_WITHOUT_CAP,
-                "warning",
-                {"formula": formula, "p": answer.value},
-                examples=[question],
-                explains=Observation.is_above_one,
-                only_as_cause=True,
-            )
-        return
-    low, high = _MEAN_OF_SMALLER_TAIL
+    formula, (low, high) = inferred.formula, _MEAN_OF_SMALLER_TAIL
+    is_plain = not formula.doubled and formula.step == 1 and formula.draws.kind == "more"
     mostly_low = pooled.rejections[level_index(_SELDOM_ABOVE)] >= _NEARLY_ALL * pooled.answered
-    if low < pooled.mean < high and mostly_low and abs(formula.draws - formula.asked_m) <= 1:
+    if is_plain and mostly_low and low < pooled.mean < high:
         yield Observation(
             AuditCode.TAIL_NOT_DOUBLED,
             "warning",
             {"mean": pooled.mean},
             examples=[prober.shrunk(pooled.least)[0]],
             evidence={"mean_p": pooled.mean},
-            explains=Observation.is_inflation,
+            change=lambda model: replace(model, tail=SMALLER),
+            only_as_cause=True,
+        )
+
+
+def has_no_floor(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    """Under max(b, 1), the least p-value is twice as common as each of the next two."""
+    if not (inferred := results.inferred) or inferred.formula.rule is not UPPER_BOUND:
+        return
+    formula, counts = inferred.formula, np.zeros(3)
+    if formula.step > 1 or formula.draws not in (Draws(), Draws("more", -1)):
+        return
+    for scenario, tally in results.simulation.tie_free():
+        steps = formula.grid(scenario.m) * (np.arange(3) + 1.5)
+        if ALPHAS[level_index(steps[0])] > formula.grid(scenario.m) > TAIL_ALPHA:
+            counts += np.diff(tally.rejections[list(map(level_index, steps))], prepend=0)
+    least, second, third = counts
+    is_doubled = abs(least - second - third) < _ERRORS * counts.sum() ** 0.5
+    is_level = abs(second - third) < _ERRORS * (second + third) ** 0.5
+    if is_doubled and is_level and least - second > _ERRORS * (least + second) ** 0.5:
+        over_m = formula.draws == Draws("more", -1)
+        floored = replace(formula, rule=FLOORED if over_m else FLOORED_OVER_M_PLUS_1)
+        floored = replace(floored, draws=Draws()) if over_m else floored
+        yield Observation(
+            AuditCode.FLOORED_COUNT,
+            "warning",
+            {"counts": counts},
+            examples=[prober.shrunk(results.simulation.pooled().least)[0]],
+            change=lambda model: replace(model, formula=floored),
+            only_as_cause=True,
+        )
+
+
+def keeps_one_denominator(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    """b over the draws of one sign, say, is zero about as often as so few draws would make it."""
+    ran = [(one, t) for one, t in results.simulation.tie_free() if one.m >= USUAL_M]
+    if results.inferred or prober.setup.error_rate.adjusts or not ran:
+        return
+    scenario, tally = max(ran, key=lambda pair: pair[1].kinds["zero"])
+    found = [lattice.simplest_denominator(p, DOUBLE_ERROR) for p in tally.values if 0 < p < 1]
+    if len(found) < _LEAST_VALUES or max(found) > scenario.m + 1:
+        return
+    # A fraction in lowest terms may have lost a factor, which errs towards fewer draws.
+    typical, zeros = int(np.median(found)), tally.kinds["zero"]
+    is_as_often = exact_interval(zeros, tally.answered)[0] < _ZEROS_TO_SPARE / (typical + 1)
+    if zeros and is_as_often and math.lcm(*found) > _LARGEST_DENOMINATOR:
+        varying = Formula(ESTIMATE, Draws("percent", max(1, 100 * typical // scenario.m)))
+        yield Observation(
+            AuditCode.USES_ESTIMATE,
+            "warning",
+            {"m": scenario.m, "denominators": np.percentile(found, [50, 100]).astype(int)},
+            "varying",
+            examples=[prober.shrunk(tally.examples["zero"])[0]],
+            change=lambda model: replace(model, formula=varying),
             only_as_cause=True,
         )
 
@@ -110,7 +124,7 @@ def counts_and_fits_no_curve(prober: Prober, results: SimulationResults) -> Iter
     counted = sum(
         lattice.simplest_denominator(p, DOUBLE_ERROR) < _LARGEST_DENOMINATOR for p in values
     )
-    if results.formula or 2 * counted >= len(values):
+    if results.inferred or 2 * counted >= len(values):
         return
     strong, seeds = (
         questions.separated(prober, prober.design.large_sizes[0]),
@@ -123,7 +137,7 @@ def counts_and_fits_no_curve(prober: Prober, results: SimulationResults) -> Iter
             "note",
             {"m": m, "p": strong.values[0]},
             shown=[strong],
-            explains=Observation.is_too_small,
+            change=lambda model: replace(model, fits_a_curve=True),
         )
 
 
@@ -141,18 +155,14 @@ def keeps_every_digit(prober: Prober, results: SimulationResults) -> Iterator[Ob
     ):
         return
 
-    def explains(symptom: Observation) -> bool:
-        if not symptom.is_inflation():
-            return symptom.is_too_small() and all(one.m >= steps for one in symptom.where)
-        return bool(symptom.evidence["interval"][0] <= symptom.evidence["alpha"] + 1 / steps)
-
+    printed = Precision(decimals, decimals + 1, padded=False)
     m = min(4 * steps, _MOST_DRAWS_SHOWN)
     yield Observation(
         AuditCode.ROUNDED_OUTPUT,
         "warning",
         {"decimals": decimals},
         shown=[prober.ask("separated, with many draws", prober.design.strong(), [0], m)],
-        explains=explains,
+        change=lambda model: replace(model, formula=replace(model.formula, printed=printed)),
         only_as_cause=True,
     )
 

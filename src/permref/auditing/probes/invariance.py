@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from permref.auditing.error_rates import USUAL_ALPHA
+from permref.auditing.models.mistakes import without_z
 from permref.auditing.probes import questions
 from permref.auditing.probes.enumeration import counterexample
 from permref.auditing.probes.observation import Observation, SimulationResults
@@ -46,6 +47,8 @@ _RESCALINGS = (
 _NULL_SETS, _SCALES = 32, (1 / 64, 1, 64)
 # Of these, a sound test rejects the first number once in 10^6, and seldom more than the second.
 _TOO_MANY, _FEW = 11, 4
+# With the same seeds, the mean p-value moves by less than this if the units do not matter.
+_CLEAR_SHIFT = 0.02
 # Any difference counts on tied data. Without ties, a draw or two may nearly tie all the same.
 _TIED_TOLERANCE, _NEAR_TIES = 1e-6, 2.5
 # How far apart, in standard errors, the p-values of a target that does not repeat must be.
@@ -65,9 +68,6 @@ def ignores_the_units(prober: Prober) -> Iterator[Observation]:
             if _differ(*pair, repeatable, tied=index > 0):
                 (tied if index else untied)[rescaling] = pair
                 break
-    if untied and (decisive := _scale_decides(prober)):
-        yield decisive
-        return
     if untied:
         yield _changed(AuditCode.SHIFT_OR_SCALE_MATTERS, *next(iter(untied.items())))
     # A statistic that depends on the units would change on tied data too, with no tie lost.
@@ -123,8 +123,13 @@ def _with_count(prober: Prober, lost: Observation, rescalings: Iterable[Rescalin
     return lost
 
 
-def _scale_decides(prober: Prober) -> Observation | None:
-    """Whether the units of null data decide how often they are rejected."""
+def rejects_alike_in_any_units(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
+    """Whether the units of null data decide how often they are rejected, in both directions.
+
+    A tolerance that is too wide for small values matters in one direction only.
+    """
+    if not (prober.design.simulates and results.any_symptom(Observation.is_inflation)):
+        return
     sets = prober.design.planted(None, False, _NULL_SETS)
     asked = {}
     for scale in _SCALES:
@@ -136,10 +141,12 @@ def _scale_decides(prober: Prober) -> Observation | None:
         if one.values
     }
     if not small or max(small.values()) < _TOO_MANY or min(small.values()) > _FEW:
-        return None
+        return
+    if not all(abs(a.mean - b.mean) > _CLEAR_SHIFT for a, b in pairwise(asked.values())):
+        return
     worst, best = max(small, key=small.__getitem__), min(small, key=small.__getitem__)
     most = int(np.argmax(np.subtract(asked[best].values, asked[worst].values)))
-    return Observation(
+    yield Observation(
         AuditCode.SHIFT_OR_SCALE_MATTERS,
         "warning",
         {"sets": _NULL_SETS, "rejected": small, "worst": worst, "best": best},
@@ -167,7 +174,7 @@ def uses_z(prober: Prober, results: SimulationResults) -> Iterator[Observation]:
             "warning",
             {"design": prober.design},
             shown=[before, after],
-            explains=Observation.is_inflation,
+            change=partial(without_z, prober.design),
         )
 
 

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from permref.auditing.data.units import Data
+from permref.auditing.models.model import Model
 from permref.auditing.probes.prober import Replies
 from permref.auditing.scenarios import Scenario
 from permref.auditing.simulation.allowances import Allowance
 from permref.auditing.simulation.formula import InferredFormula
-from permref.auditing.simulation.stages import Simulation
+from permref.auditing.simulation.stages import Inflation, Simulation
 from permref.report import FindingKind, Severity
 from permref.report.codes import AuditCode
 from permref.targets.answers import Question
@@ -35,12 +37,20 @@ class Observation:
     explains: Callable[["Observation"], bool] | None = None
     # Whether it is harmless, and so left out, unless it explains something.
     only_as_cause: bool = False
+    # What it shows of the target, as a change to a model that stands in for it.
+    change: Callable[[Model], Model] | None = None
+    # As a cause: the worst symptom that it was verified for.
+    verified: "Verified | None" = None
     allowance: Allowance | None = None
     blocks_pass: bool = False
 
     # As a symptom: the scenarios in which it showed; none if only a probe's data showed it.
     where: Sequence[Scenario] = ()
     needs_ties: bool = False
+    # For an error rate, how it was proved.
+    proof: "Inflation | Counterexample | None" = None
+    # Like symptoms with the same cause, which this one stands for.
+    others: Sequence["Observation"] = ()
     only_all_equal: bool = False
     only_dependent: bool = False
     # The diagnosis sets this.
@@ -57,11 +67,40 @@ class Observation:
         return self.kind is AuditCode.P_ABOVE_ONE
 
 
+class Counterexample(NamedTuple):
+    """More than a share `p` of one data set's relabellings get a p-value of at most `p`."""
+
+    data: Data
+    p: float
+    rejected: int
+    # Those that were rejected come first.
+    replies: Replies
+
+    @property
+    def total(self) -> int:
+        return len(self.replies.questions)
+
+    @property
+    def evidence(self) -> dict[str, object]:
+        counts = {"rejected": self.rejected, "replicates": self.total}
+        return {"proof": "counting", "alpha": self.p, "size": self.rejected / self.total} | counts
+
+
+class Verified(NamedTuple):
+    """An error rate that was measured, beside those of a model with a mistake and without it."""
+
+    scenario: str
+    alpha: float
+    size: float
+    with_mistake: float
+    without_mistake: float
+
+
 class SimulationResults(NamedTuple):
     """What the probes that run after the simulation may read."""
 
     simulation: Simulation
-    formula: InferredFormula | None
+    inferred: InferredFormula | None
     symptoms: Sequence[Observation]
 
     def any_symptom(self, holds: Callable[[Observation], bool]) -> bool:

@@ -1,6 +1,8 @@
 """Does a test of several outcomes let each of them bear on the others as it should?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from permref.auditing.data.units import Data
 from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import LARGE_M, Prober, Replies
+from permref.permutation.bulk.tails import RAW
 from permref.report.codes import AuditCode
 
 # Unrelated outcomes that are put beside the first, and the data sets that this is tried on.
@@ -16,6 +19,8 @@ _OTHERS, _SETS = 15, 6
 _ROOM_TO_RISE = 0.6
 # Times 1/√m, this is about three standard errors of a difference between two such means.
 _NOISE = 0.8
+# The places that one real outcome takes in turn, and what its p-value should and should not be.
+_PLACES, _FOUND, _CLEARLY_NOT_FOUND = 5, 0.03, 0.1
 
 
 def flat_outcome_leaves_the_others_alone(prober: Prober) -> Iterator[Observation]:
@@ -67,7 +72,31 @@ def adjusts_for_the_others(prober: Prober, results: SimulationResults) -> Iterat
             "warning",
             {"alone": alone.mean, "among": among.mean, "others": _OTHERS},
             shown=[alone, among],
-            explains=Observation.is_inflation,
+            change=lambda model: replace(model, adjustment=RAW),
+        )
+
+
+def keeps_the_outcomes_in_order(
+    prober: Prober, results: SimulationResults
+) -> Iterator[Observation]:
+    """A strong effect in one outcome should give that outcome the least p-value, and no other."""
+    if not (prober.setup.error_rate.many and results.any_symptom(Observation.is_inflation)):
+        return
+    beside = (
+        _beside_noise(prober.design.separated(10), _PLACES - 1, seed) for seed in range(_PLACES)
+    )
+    sets = [one.changed(partial(np.roll, shift=place, axis=1)) for place, one in enumerate(beside)]
+    replies = prober.ask("one real outcome in each place", [*sets], range(_PLACES), LARGE_M)
+    rows = [one.values for one in replies.answers if len(one.values) == _PLACES]
+    astray = [i for i, p in enumerate(rows) if min(p) <= _FOUND < _CLEARLY_NOT_FOUND < p[i]]
+    if len(rows) == _PLACES and len(astray) > _PLACES / 3 and max(map(min, rows)) <= _FOUND:
+        real = astray[0]
+        yield Observation(
+            AuditCode.OUTCOMES_MISORDERED,
+            "warning",
+            {"real": real, "found": int(np.argmin(rows[real])), "p": rows[real]},
+            examples=[replies.questions[real]],
+            change=lambda model: replace(model, misordered=True),
         )
 
 

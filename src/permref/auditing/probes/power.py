@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from permref.auditing.data.effects import SHIFT
-from permref.auditing.error_rates import USUAL_ALPHA, level_index
+from permref.auditing.data.null_data import stream
+from permref.auditing.data.units import Data, Shape
+from permref.auditing.error_rates import LEVELS, USUAL_ALPHA, level_index
+from permref.auditing.models.formula import Formula
 from permref.auditing.probes import questions, response
 from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import Prober, Replies
 from permref.auditing.simulation.e_values import exact_interval
 from permref.auditing.simulation.formula import InferredFormula
-from permref.formulas import UPPER_BOUND
 from permref.report.codes import AuditCode
 
 # Above what a test gives that is merely indifferent to the effect.
@@ -27,6 +29,12 @@ _FOLLOW_FROM_A_CONSTANT = (
 )
 # As shares of the prediction: the rate is at most the first, and surely below the second.
 _FAR_LESS, _SURELY_LESS, _CONFIDENCE = 0.6, 0.8, 1 - 1e-4
+# Data with unequal spreads, as a share of `replicates`, and the fewest and most of them.
+_SHARE_UNEQUAL, _SETS_UNEQUAL = 0.4, (120, 400)
+# The first group's standard deviation, over that of the others.
+_WIDER = 3
+# Each of those data sets is chosen from this many.
+_RUN = 20
 
 
 def finds_separated_groups(prober: Prober) -> Iterator[Observation]:
@@ -86,7 +94,7 @@ def rejects_as_often_as_predicted(
     answers, rejected, expected = 0, 0.0, 0.0
     for scenario, tally in results.simulation.tie_free():
         # Of an unknown formula, no more is expected than of the most cautious usual one.
-        formula = results.formula or InferredFormula(UPPER_BOUND, scenario.m, scenario.m, two_sided)
+        formula = results.inferred or InferredFormula(Formula(doubled=two_sided), scenario.m)
         if sizes := formula.predicted_size(scenario, USUAL_ALPHA, two_sided):
             answers += tally.answered
             rejected += tally.rejections[level_index(USUAL_ALPHA)]
@@ -100,6 +108,37 @@ def rejects_as_often_as_predicted(
         yield Observation(
             AuditCode.TOO_CONSERVATIVE,
             "warning",
-            {"size": size, "predicted": predicted, "answers": answers, "formula": results.formula},
+            {"size": size, "predicted": predicted, "answers": answers, "formula": results.inferred},
             evidence={"size": size, "predicted": predicted, "replicates": answers},
         )
+
+
+def holds_its_level_for_unequal_spreads(
+    prober: Prober, results: SimulationResults
+) -> Iterator[Observation]:
+    """Equal means with unequal spreads are outside the null hypothesis, so this is only a note."""
+    shape, setup = prober.design.lopsided, prober.setup
+    has_error = results.any_symptom(lambda one: one.severity == "error")
+    if shape is None or setup.error_rate.many or has_error or USUAL_ALPHA * (prober.m() + 1) < 1:
+        return
+    count = int(np.clip(_SHARE_UNEQUAL * setup.replicates, *_SETS_UNEQUAL))
+    sets = _with_unequal_spreads(shape, count, stream(setup.seed, 0, 1))
+    p = prober.ask(
+        f"{count} sets with unequal spreads", [*sets], range(count), judged=False
+    ).answered
+    if len(p) >= _SETS_UNEQUAL[0] / 2:
+        rejected = sum(one <= LEVELS[level_index(USUAL_ALPHA)] for one in p)
+        facts = {"rate": rejected / len(p), "interval": exact_interval(rejected, len(p))}
+        facts |= {"replicates": len(p), "groups": shape.label, "sd_ratio": _WIDER}
+        yield Observation(AuditCode.UNEQUAL_SPREAD, "note", facts, evidence=facts)
+
+
+def _with_unequal_spreads(shape: Shape, count: int, rng: np.random.Generator) -> list[Data]:
+    """One from each run of data sets with a like difference in means, which steadies the rate."""
+    units = shape.units(rng)
+    is_first = np.arange(len(units)) < shape.group_sizes[0]
+    values = rng.standard_normal((count * _RUN, len(units))) * np.where(is_first, _WIDER, 1)
+    gaps = np.abs(values[:, is_first].mean(axis=1) - values.mean(axis=1)) / values.std(axis=1)
+    chosen = np.argsort(gaps)[_RUN * np.arange(count) + rng.integers(_RUN, size=count)]
+    # In a random order, so that a run that is cut short still has a fair sample.
+    return [Data(units, one) for one in values[rng.permutation(chosen)]]

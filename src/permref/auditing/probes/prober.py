@@ -100,7 +100,7 @@ class Prober:
         if not isinstance(data, Data):
             return data
         twice = self.setup.error_rate.many and data.outcome.ndim == 1
-        return data.units.arguments(np.c_[data.outcome, data.outcome] if twice else data.outcome)
+        return (data.changed(lambda one: np.c_[one, one]) if twice else data).arguments
 
     def ask(
         self,

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from permref import lattice
+from permref.auditing.models.formula import denominators
 from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import Prober, Replies
 from permref.auditing.scenarios import USUAL_M, plan
 from permref.auditing.simulation.allowances import FixedDraws
-from permref.auditing.simulation.formula import denominators
-from permref.auditing.simulation.importance_sampling import FOCUSES
+from permref.auditing.simulation.importance_sampling import focuses
 from permref.report.codes import AuditCode
 
 # Enough p-values to show their grid, even if they are rounded.
@@ -55,9 +55,8 @@ def _allowance(prober: Prober) -> FixedDraws | None:
     """For the draws that it makes at each m, which need not be as many as were asked for."""
     if not _draws(_null_sets(prober, USUAL_M).answered, prober.m()):
         return None
-    asked = sorted(
-        {prober.m(one.m) for one in plan(prober.setup)} | {prober.m(f.m) for f in FOCUSES}
-    )
+    planned = [one.m for one in plan(prober.setup)] + [one.m for one in focuses(prober.setup)]
+    asked = sorted(set(map(prober.m, planned)))
     draws = {m: count for m in asked if (count := _draws(_null_sets(prober, m).answered, m))}
     return FixedDraws(draws) if draws else None
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from permref.auditing.data.units import Data
 from permref.auditing.designs.design import NotApplicableError
+from permref.auditing.models.model import Ties
 from permref.auditing.probes import questions
 from permref.auditing.probes.observation import Observation
 from permref.auditing.probes.prober import LARGE_M, Prober, Replies
@@ -46,7 +48,7 @@ def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
             "warning",
             {"p": outlier.values[0]},
             shown=[outlier],
-            explains=lambda one: one.is_too_small() and one.needs_ties,
+            change=lambda model: replace(model, ties=Ties.NONE),
         )
     elif questions.is_at_floor(prober, constant) or (
         constant.all(lambda p: p <= _SMALL) and not ordinary.all(lambda p: p <= _SMALL)
@@ -57,6 +59,7 @@ def counts_ties_in_full(prober: Prober) -> Iterator[Observation]:
             {"p": constant.values[0]},
             shown=[constant],
             explains=lambda one: one.is_too_small() and one.only_all_equal,
+            change=lambda model: replace(model, flat_is_extreme=True),
         )
     elif outlier and not outlier.mean > _TIES_COUNTED:
         yield from _halved(prober, constant)

@@ -1,14 +1,16 @@
 """An audit's diagnosis and counts, put together as a `Report`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from permref.auditing.causes import Attribution
 from permref.auditing.diagnosis import Diagnosis
-from permref.auditing.probes.observation import Observation
+from permref.auditing.models.mistakes import OF_THE_FORMULA
+from permref.auditing.probes.observation import Observation, SimulationResults
 from permref.auditing.probes.prober import Prober
-from permref.auditing.report import plots, rates, summary
-from permref.auditing.report.wording import words_for
-from permref.auditing.simulation.formula import InferredFormula
+from permref.auditing.report import behaviour, plots, rates, summary
+from permref.auditing.report.wording import afterwords, words_for
 from permref.auditing.simulation.stages import Simulation
 from permref.report import Finding, Report
 from permref.report.codes import AuditCode
@@ -27,13 +29,17 @@ _SHOWN_VALUES = 12
 def audit_report(
     runner: Runner,
     diagnosis: Diagnosis,
-    simulation: Simulation,
-    formula: InferredFormula | None,
+    results: SimulationResults,
+    attribution: Attribution,
     prober: Prober,
     settings: dict[str, Any],
 ) -> Report:
-    setup = simulation.setup
-    found = [_finding(one, runner) for one in diagnosis.observations]
+    simulation, formula, comparison = results.simulation, results.inferred, attribution.comparison
+    setup, observations = simulation.setup, diagnosis.observations
+    if formula and not _is_faulted(observations):
+        facts = {"formula": formula, "may_be_floored": behaviour.floor_is_open(comparison)}
+        observations = [Observation(AuditCode.FORMULA, "note", facts), *observations]
+    found = [_finding(one, runner) for one in observations]
     found += [*runner.notes(), *(_finding(one, runner) for one in diagnosis.symptoms)]
     # That too little was answered follows from the other findings, so it comes after them.
     found.sort(key=lambda finding: finding.code == AuditCode.TOO_FEW_ANSWERS.code)
@@ -42,6 +48,7 @@ def audit_report(
     detectable = simulation.detectable(hurried=settings["time_budget"] is not None)
     details: dict[str, Any] = {
         "calls": prober.calls + sum(tally.asked for _, tally in simulation.everything()),
+        "behaves_as": behaviour.as_json(comparison, attribution.mistakes, setup),
         "formula": formula and formula.to_dict(),
         "measure": setup.error_rate.measure,
         "allowance": simulation.allowance,
@@ -61,7 +68,7 @@ def audit_report(
         conclusive=diagnosis.conclusive,
         details=details,
         tables=list(rates.tables(details)),
-        plots=list(plots.plots_of(simulation, details, found)),
+        plots=list(plots.plots_of(simulation, details, diagnosis, comparison)),
         settings=settings,
         versions=runner.versions,
     )
@@ -71,7 +78,14 @@ def audit_report(
         words = summary.of_pass(report, simulation, detectable, prober.cut_short)
     else:
         words = summary.of_no_pass(report)
-    return replace(report, summary=words)
+    headline, *rest = words.split("\n")
+    paragraphs = [summary.with_mismatch(headline, diagnosis), behaviour.in_words(comparison, setup)]
+    return replace(report, summary="\n".join([*paragraphs, *rest]))
+
+
+def _is_faulted(observations: Sequence[Observation]) -> bool:
+    """Whether another finding already says what the formula is."""
+    return any(one.kind in OF_THE_FORMULA for one in observations)
 
 
 def _finding(observation: Observation, runner: Runner) -> Finding:
@@ -82,13 +96,20 @@ def _finding(observation: Observation, runner: Runner) -> Finding:
     return Finding(
         observation.kind.code,
         observation.severity,
-        words.message,
-        {**p_values, **observation.evidence},
+        " ".join(filter(None, [words.message, *afterwords(observation)])),
+        {**p_values, **observation.evidence, **_verification(observation)},
         reproducer(runner.target, examples) if examples else None,
         # The fix that fits a symptom is its cause's.
         fix=None if cause else fix or None,
         symptom_of=cause.code if cause else None,
     )
+
+
+def _verification(observation: Observation) -> dict[str, object]:
+    keys = ("scenario", "alpha", "size", "interval", "proof")
+    others = [{key: one.evidence[key] for key in keys} for one in observation.others]
+    verified = observation.verified._asdict() if observation.verified else {}
+    return verified | ({"other_scenarios": others} if others else {})
 
 
 def _strictly(finding: Finding) -> Finding:

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from permref.auditing.comparison import Comparison
+from permref.auditing.diagnosis import Diagnosis
 from permref.auditing.error_rates import USUAL_ALPHA, level_index
+from permref.auditing.probes.observation import Observation
+from permref.auditing.report import behaviour
 from permref.auditing.report.rates import SHOWN_ALPHAS
 from permref.auditing.simulation.stages import Simulation
-from permref.report import Finding
 from permref.report.codes import AuditCode
 from permref.report.plot_data import HighestRates, Histogram, PlotData, RateRow, RejectionCurve
 
@@ -18,12 +21,14 @@ _BINS = 20
 
 
 def plots_of(
-    simulation: Simulation, details: dict[str, Any], found: Sequence[Finding]
+    simulation: Simulation,
+    details: dict[str, Any],
+    diagnosis: Diagnosis,
+    comparison: Comparison | None,
 ) -> Iterator[PlotData]:
     curves = [one for one in details["curves"] if one["answered"]]
-    codes = {finding.code for finding in found if finding.severity == "error"}
-    proved = list(_proved(found))
-    if not proved and AuditCode.ZERO_P.code in codes:
+    proved = list(_proved(diagnosis.every_symptom))
+    if not proved and any(one.kind is AuditCode.ZERO_P for one in diagnosis.errors):
         yield from _zeros(simulation)
     # A valid test's line. A mid-p test's allowance differs by scenario, and is put in words.
     allowance = simulation.setup.design.allowance
@@ -31,13 +36,15 @@ def plots_of(
     others = _highest(curves, [] if proved else details["weighted"])
     if rows := proved + [row for row in others if row.label not in named]:
         yield HighestRates(details["measure"], rows[:_MOST_ROWS], allowance)
+    if comparison:
+        yield behaviour.picture(comparison, simulation.setup)
     yield from (_curve(one, details["measure"], allowance) for one in curves)
 
 
-def _proved(found: Sequence[Finding]) -> Iterator[RateRow]:
-    for finding in found:
-        if finding.code in (AuditCode.INFLATED_SIZE.code, AuditCode.WRONG_TAIL.code):
-            facts = finding.evidence
+def _proved(symptoms: Sequence[Observation]) -> Iterator[RateRow]:
+    for symptom in symptoms:
+        if symptom.proof:
+            facts = symptom.evidence
             yield RateRow(facts["scenario"], facts["alpha"], facts["size"], facts["interval"], True)
 
 

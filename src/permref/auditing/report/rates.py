@@ -87,8 +87,8 @@ def _weighted_table(title: str, tests: Sequence[dict[str, Any]]) -> Table:
         counts = [f"{one['alpha']:g}", f"{one['m']:,}", f"{one['replicates']:,}"]
         rows.append([*counts, *_percentages(one, decimals)])
     caption = (
-        "These normal null data were drawn mostly where a classical test rejects, and weighted "
-        "back. For a test unlike the classical one, the rate and its interval may be far too low."
+        "These null data were chosen mostly where the nearest reference test rejects, and weighted "
+        "back. For a test unlike it, the rate and its interval may be far too low."
     )
     header = ["alpha", "m", "calls", "rate, %", "95% interval, %"]
     return Table(f"{title} on weighted data", header, rows, caption)

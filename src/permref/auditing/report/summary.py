@@ -1,11 +1,12 @@
 """An audit's verdict in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from permref.auditing.data.outcomes import Dependence
 from permref.auditing.diagnosis import Diagnosis
 from permref.auditing.error_rates import TAIL_ALPHA, USUAL_ALPHA
 from permref.auditing.probes.observation import Observation
+from permref.auditing.report.behaviour import span
 from permref.auditing.report.wording import words_for
 from permref.auditing.scenarios import Scenario, Setup
 from permref.auditing.simulation.allowances import Allowance, HalvedTies, TiesShown
@@ -44,7 +45,7 @@ def of_invalid(setup: Setup, diagnosis: Diagnosis) -> str:
     if AuditCode.WRONG_TAIL in kinds:
         faults.append("rejects for an effect on the wrong side")
     faults = faults or [f"has the fault {diagnosis.errors[0].kind.code}"]
-    symptoms = [one for one in diagnosis.symptoms if one.severity == "error"]
+    symptoms = [one for one in diagnosis.every_symptom if one.severity == "error"]
     where = after = ""
     if symptoms and all(one.only_all_equal for one in symptoms):
         where, after = " on all-equal data", " No fault was proved on data that vary."
@@ -59,7 +60,23 @@ def of_invalid(setup: Setup, diagnosis: Diagnosis) -> str:
         text += (
             f" The cause{' is' if len(causes) == 1 else 's are'} that {', and that '.join(causes)}."
         )
+    if left := diagnosis.unexplained:
+        if not causes:
+            text += " No cause was verified."
+        elif rates := [one.evidence["scenario"] for one in left if one.proof]:
+            more = f" and {len(rates) - 1} more" * (len(rates) > 1)
+            text += f" That leaves unexplained its error rate for {rates[0]}{more}."
+        else:
+            text += " That leaves its impossible values unexplained."
     return text + after
+
+
+def with_mismatch(headline: str, diagnosis: Diagnosis) -> str:
+    """A test that is not the declared one says so first, unless it is invalid as well."""
+    if not any(one.kind is AuditCode.LAW_MISMATCH for one in diagnosis.observations):
+        return headline
+    mismatch = "It is not the test that --statistic declares."
+    return f"{headline} {mismatch}" if diagnosis.errors else f"{mismatch} {headline}"
 
 
 def _cause(observation: Observation) -> str:
@@ -95,8 +112,8 @@ def of_pass(
     setup = simulation.setup
     size = setup.error_rate.measure if setup.error_rate.adjusts else "size"
     covered = report.details["covered"]
-    data = f"{_range(covered['n'])} {setup.design.unit}" if covered["n"] else "your null data"
-    asking = f", asking for m = {_range(covered['m'])}" if covered["m"] else ""
+    data = f"{span(covered['n'])} {setup.design.unit}" if covered["n"] else "your null data"
+    asking = f", asking for m = {span(covered['m'])}" if covered["m"] else ""
     parts = [
         f"No impossible value and no inflated {size} in {report.details['calls']:,} calls, on "
         f"{data}{asking}.",
@@ -120,10 +137,6 @@ def _allowed(allowance: Allowance) -> str:
         "It ignores the seed that it is given, so a single kind of data may pass alpha by the "
         "sampling error of one fixed set of draws."
     )
-
-
-def _range(ends: Sequence[int]) -> str:
-    return " to ".join(f"{end:,}" for end in dict.fromkeys(ends))
 
 
 def _conditions(setup: Setup, with_effect: bool) -> Iterator[str]:

@@ -4,7 +4,7 @@ Each function words one kind of `Observation`, or one case of it, and takes its 
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -17,9 +17,11 @@ from permref.auditing.error_rates import (
     LEVELS,
     USUAL_ALPHA,
 )
-from permref.auditing.probes.enumeration import Counterexample
+from permref.auditing.examples import Contrast
+from permref.auditing.models.formula import Draws
+from permref.auditing.models.mistakes import OF_THE_FORMULA, KnownMistake
 from permref.auditing.probes.invariance import Rescaling
-from permref.auditing.probes.observation import Observation
+from permref.auditing.probes.observation import Counterexample, Observation
 from permref.auditing.probes.prober import Replies
 from permref.auditing.probes.questions import SEPARATED_SIZE
 from permref.auditing.resuming import Repeat
@@ -28,6 +30,7 @@ from permref.auditing.simulation.formula import InferredFormula
 from permref.auditing.simulation.stages import Inflation
 from permref.auditing.simulation.tally import Tally
 from permref.auditing.symptoms import IMPOSSIBLE
+from permref.permutation.bulk.statistics import Statistic
 from permref.report import FindingKind
 from permref.report.codes import AuditCode
 from permref.targets.answers import FAILURES
@@ -42,11 +45,39 @@ class Words(NamedTuple):
 
 
 Wording = TypeVar("Wording", bound=Callable[..., Words])
+_NAMED_BY_MODELS = (
+    *OF_THE_FORMULA,
+    AuditCode.WRONG_RELABELLING,
+    AuditCode.STRUCTURE_IGNORED,
+    AuditCode.WRONG_DENOMINATOR,
+    AuditCode.STATISTICS_DIFFER,
+    AuditCode.TAIL_NOT_DOUBLED,
+    AuditCode.TIES_NOT_COUNTED,
+    AuditCode.NOT_ADJUSTED,
+    AuditCode.OUTCOMES_MISORDERED,
+)
 WORDINGS: dict[tuple[FindingKind, str], Callable[..., Words]] = {}
 
 
 def words_for(observation: Observation) -> Words:
     return WORDINGS[observation.kind, observation.case](**observation.facts)
+
+
+def afterwords(observation: Observation) -> Iterator[str]:
+    """What the diagnosis has to add: how a cause was verified, and where else a symptom showed."""
+    if found := observation.verified:
+        size, whole, rest = (_percent(one) for one in found[2:])
+        yield (
+            f"For {found.scenario}, its error rate at alpha = {found.alpha:.3g} is {size}. A model "
+            f"with this mistake accounts for {whole}, and without it for no more than "
+            f"about {rest}."
+        )
+    if others := len(observation.others):
+        yield f"The same cause shows in {others} more scenario{'s' * (others > 1)}."
+
+
+def _percent(rate: float) -> str:
+    return f"{rate:.{max(1, -math.floor(math.log10(rate or 1)) - 1)}%}"
 
 
 def _words(*kinds: FindingKind, case: str = "") -> Callable[[Wording], Wording]:
@@ -172,7 +203,8 @@ def _conservative(
 ) -> Words:
     return Words(
         f"At alpha = {USUAL_ALPHA} it rejects {size:.1%} of {answers:,} null data sets without "
-        f"ties, where {formula.text if formula else 'a count'} should reject {predicted:.1%}."
+        f"ties, where {formula.formula.text if formula else 'a count'} should reject "
+        f"{predicted:.1%}."
     )
 
 
@@ -234,6 +266,15 @@ def _not_adjusted(alone: float, among: float, others: int) -> Words:
     )
 
 
+@_words(AuditCode.OUTCOMES_MISORDERED)
+def _misordered(real: int, found: int, p: Sequence[float]) -> Words:
+    return Words(
+        f"With a strong effect in outcome {real + 1} alone, that outcome gets p = {p[real]:.3g}, "
+        f"and outcome {found + 1} gets {p[found]:.3g}.",
+        "its p-values come back in another order than the outcomes",
+    )
+
+
 # Ties
 
 
@@ -283,16 +324,64 @@ def _sampling(m: int, replaces: bool) -> Words:
     return Words(f"At m = {m} it samples {'with' if replaces else 'without'} replacement.")
 
 
-@_words(AuditCode.LAW_MISMATCH)
-def _not_uniform(
-    statistic: str, exhaustive: float, seeds: int, m: int, mean: float, sd: float, usual_sd: float
-) -> Words:
+@_words(AuditCode.DRAWS_REPEAT)
+def _draws_repeat(m: int, seeds: int, p: Sequence[float]) -> Words:
     return Words(
-        f"On data whose exhaustive {statistic} p-value is {exhaustive:.4f}, {seeds} seeds at m = "
-        f"{m} average {mean:.4f} with a standard deviation of {sd:.4f}; independent draws give "
-        f"about {usual_sd:.4f}. No uniform sampling fits: the shuffle is biased, draws repeat, or "
-        "the tail or the statistic differs."
+        f"For one data set and m = {m}, {seeds} seeds give p-values from {min(p):.3g} to "
+        f"{max(p):.3g}. Their standard deviation is {np.std(p):.2g}, where {m} independent draws "
+        f"would give less than {m**-0.5:.2g}.",
+        "its draws repeat, or depend on each other",
     )
+
+
+# The models
+
+
+@_words(*_NAMED_BY_MODELS, case="model")
+def _mistake(mistake: KnownMistake, contrast: Contrast | None) -> Words:
+    message = f"{mistake.text[0].upper()}{mistake.text[1:]}."
+    if contrast:
+        message += f" {_contrasted(contrast, 'the test without that mistake')}"
+    return Words(message, mistake.text, mistake.fix)
+
+
+@_words(AuditCode.LAW_MISMATCH)
+def _not_as_declared(statistic: Statistic, contrast: Contrast) -> Words:
+    return Words(_contrasted(contrast, f"a permutation test of {statistic.text}"))
+
+
+@_words(AuditCode.LAW_MISMATCH, case="slight")
+def _not_quite_as_declared(statistic: Statistic) -> Words:
+    return Words(
+        f"Taken together, its p-values fit another test than a sound one of {statistic.text}, "
+        "though no single data set shows that plainly."
+    )
+
+
+def _contrasted(contrast: Contrast, reference: str) -> str:
+    outcome = "" if contrast.outcome is None else f" for outcome {contrast.outcome + 1}"
+    return (
+        f"On the data of the reproducer it gives p = {contrast.target:.3g}{outcome}, where "
+        f"{reference} gives about {contrast.reference:.2g}."
+    )
+
+
+@_words(AuditCode.UNEQUAL_SPREAD)
+def _unequal_spread(
+    rate: float, interval: Sequence[float], replicates: int, groups: str, sd_ratio: int
+) -> Words:
+    message = (
+        f"For normal groups of {groups} with equal means, where the first has {sd_ratio} times the "
+        f"standard deviation, it rejects {rate:.1%} at alpha = {USUAL_ALPHA} ({replicates} calls; "
+        f"95% interval {interval[0]:.1%} to {interval[1]:.1%}). That is no fault, since such "
+        "groups are not exchangeable."
+    )
+    if interval[0] > 2 * USUAL_ALPHA:
+        message += (
+            " But a small p-value then shows only that the groups differ, and not that their means "
+            "do. To test means alone, permute a studentised statistic such as Welch's t."
+        )
+    return Words(message)
 
 
 # Invariance
@@ -335,42 +424,32 @@ def _z_ignored(design: Design) -> Words:
 
 
 @_words(AuditCode.FORMULA)
-def _formula(formula: InferredFormula) -> Words:
-    return Words(
-        f"The p-values are {formula.text}, with m = {formula.draws} when {formula.asked_m} "
+def _formula(formula: InferredFormula, may_be_floored: bool) -> Words:
+    message = (
+        f"The p-values are {formula.formula.text}, with m = {formula.draws} when {formula.asked_m} "
         "permutations are asked for."
     )
+    if may_be_floored and formula.formula.draws == Draws("more", -1):
+        message += " Or they are max(b, 1)/m, which rejects too often; this run could not tell."
+    return Words(message)
 
 
-@_words(AuditCode.USES_ESTIMATE)
-def _estimate(formula: InferredFormula) -> Words:
-    return Words(_formula(formula).message, "its p-values are b/m")
-
-
-@_words(AuditCode.USES_B_PLUS_1_OVER_M)
-def _over_m() -> Words:
+@_words(AuditCode.USES_ESTIMATE, case="varying")
+def _varying_denominator(m: int, denominators: Sequence[int]) -> Words:
     return Words(
-        "The p-values are multiples of 1/m, from 1/m to (m+1)/m.", "its p-values are (b+1)/m"
+        f"At m = {m} its p-values are fractions whose denominator varies, and is {denominators[1]} "
+        "at most. They are zero about as often as b over such a denominator would be.",
+        "its p-values are b over a denominator that varies",
+        "Add 1 to both the count and its denominator.",
     )
 
 
-@_words(AuditCode.COUNT_IN_STEPS)
-def _in_steps(formula: InferredFormula, may_be_doubled: bool) -> Words:
-    why, fix = f"{formula.step} workers would give that, if all made the same draws.", None
-    if may_be_doubled:
-        why = "it was doubled before adding 1, or two workers make the same draws."
-        fix = "Double (b+1)/(m+1) rather than b, or give each worker its own random stream."
+@_words(AuditCode.FLOORED_COUNT)
+def _floored(counts: Sequence[float]) -> Words:
     return Words(
-        f"{_formula(formula).message} The count moves in steps of {formula.step}: {why}",
-        f"its count moves in steps of {formula.step}",
-        fix,
-    )
-
-
-@_words(AuditCode.DOUBLED_WITHOUT_CAP)
-def _not_capped(formula: InferredFormula, p: float) -> Words:
-    return Words(
-        f"The p-values are {formula.text}, which reaches {p:.3g}.", "it doubles without a cap"
+        f"On null data the least p-value came {counts[0]:.0f} times, and the next two "
+        f"{counts[1]:.0f} and {counts[2]:.0f} times. So a count of 0 is raised to 1.",
+        "a count of 0 is raised to 1",
     )
 
 
@@ -423,6 +502,15 @@ def _too_few(
 @_words(AuditCode.TOO_FEW_ANSWERS, case="effects")
 def _too_few_with_an_effect() -> Words:
     return Words("Too few data sets with an effect were answered to see whether p responds to one.")
+
+
+@_words(AuditCode.TOO_FEW_ANSWERS, case="declared")
+def _too_few_to_compare() -> Words:
+    return Words(
+        "It gave too few p-values, or was asked for too few draws, to be compared with the "
+        "declared statistic.",
+        fix="Ask for m = 19 or more, and allow time for about 100 calls.",
+    )
 
 
 @_words(AuditCode.TOO_FEW_ANSWERS, case="probes")

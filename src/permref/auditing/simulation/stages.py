@@ -1,19 +1,17 @@
 """The stages of the simulation, and what they have proved.
 
-A survey gives every scenario its first calls. Importance sampling then tests two levels closely,
+A survey gives every scenario its first calls. Importance sampling then tests some levels closely,
 a screen finishes the scenarios, and the most suspect of those are tried again on fresh data.
 """
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from permref.auditing.designs.design import NotApplicableError
 from permref.auditing.error_rates import (
     FAMILIAR_ALPHAS,
     LEVELS,
@@ -26,8 +24,7 @@ from permref.auditing.simulation import e_values
 from permref.auditing.simulation.allowances import Allowance
 from permref.auditing.simulation.batches import BatchQueue
 from permref.auditing.simulation.budget import Budget, Deadline
-from permref.auditing.simulation.formula import InferredFormula, infer
-from permref.auditing.simulation.importance_sampling import FOCUSES, ImportanceTest
+from permref.auditing.simulation.importance_sampling import Guidance, ImportanceTest, focuses
 from permref.auditing.simulation.state import State, TallyKey
 from permref.auditing.simulation.tally import Tally, merged
 from permref.lattice import Floats
@@ -40,8 +37,8 @@ _SURVEY_CALLS = 19
 _LEAST_SUSPICION, _GIVE_UP = 2.0, -2.5
 # Having been picked as the worst, a suspect's excess overstates the true one.
 _SHARE_OF_EXCESS = 0.7
-# The shares of a time budget by which each weighted test, the screen, and all else must end.
-_WEIGHTED_END, _SCREEN_ENDS, _ALL_ENDS = (0.52, 0.6), 0.88, 0.96
+# The shares of a time budget by which the screen, and all else, must end.
+_SCREEN_ENDS, _ALL_ENDS = 0.88, 0.96
 
 
 class Inflation(NamedTuple):
@@ -73,23 +70,31 @@ class SuspectScenario(NamedTuple):
 
 
 class Simulation:
-    def __init__(self, setup: Setup, state: State, allowances: Sequence[Allowance]) -> None:
+    def __init__(
+        self, setup: Setup, state: State, allowances: Sequence[Allowance], guidance: Guidance
+    ) -> None:
         self.setup, self._state, self._allowances = setup, state, allowances
-        self.scenarios = plan(setup)
+        planned = plan(setup)
+        ids = {one.id for one in planned}
+        self._aimed = [one for one in guidance.scenarios if one.id not in ids]
+        self.scenarios = planned + self._aimed
         self.risk_per_level = e_values.risk_per_level(len(self.scenarios))
-        self.weighted: list[ImportanceTest] = []
-        with suppress(NotApplicableError):
-            self.weighted = [
-                ImportanceTest(focus, setup, state, self._weighted_bounds) for focus in FOCUSES
-            ]
+        # On skewed data a guide must be the target's own statistic, and no allowance is measured.
+        may_be_skewed = guidance.is_match and setup.design.allowance == 1 and not allowances
+        self.weighted = [
+            ImportanceTest(
+                focus, setup, state, self._weighted_bounds, guidance.model, may_be_skewed
+            )
+            for focus in focuses(setup)
+        ]
         self._confirmed: list[Inflation] = []
         self._retries: list[tuple[Scenario, Tally]] = []
 
     def run(self, queue: BatchQueue, budget: Budget) -> None:
         """Breadth first, then the most telling calls."""
         self.survey(queue, budget.deadline(_ALL_ENDS))
-        for test, share in zip(self.weighted, _WEIGHTED_END, strict=bool(self.weighted)):
-            test.run(queue, budget.deadline(share))
+        for test in self.weighted:
+            test.run(queue, budget.deadline(test.focus.ends_by))
         queue.screen(self.scenarios, budget.deadline(_SCREEN_ENDS))
         for test in self.weighted:
             test.run(queue, budget.deadline(_ALL_ENDS))
@@ -102,7 +107,8 @@ class Simulation:
 
     def survey(self, queue: BatchQueue, until: Deadline) -> None:
         """A few calls in every scenario: enough to prove a gross fault in any one."""
-        queue.survey(self.scenarios, _SURVEY_CALLS, until)
+        for scenarios in (self._aimed, self.scenarios):
+            queue.survey(scenarios, _SURVEY_CALLS, until)
 
     def unanswered(self) -> list[Scenario]:
         """The scenarios of ordinary data in which half of the calls or more gave no p-value."""
@@ -133,15 +139,6 @@ class Simulation:
 
     def pooled(self) -> Tally:
         return merged(tally for _, tally in self.tie_free())
-
-    def formula(self, counts_reach_zero: bool) -> InferredFormula | None:
-        """From the tie-free scenario with the most answers for each possible b."""
-        scenario = max(
-            (one for one in self.scenarios if one.data.tie_free),
-            key=lambda one: self.tally(one).answered / (one.m + 1),
-        )
-        seen = [p for p in self.tally(scenario).values if p or counts_reach_zero]
-        return infer(scenario, seen, self.setup)
 
     def inflations(self) -> list[Inflation]:
         usual = level_index(USUAL_ALPHA)

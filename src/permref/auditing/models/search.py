@@ -1,0 +1,340 @@
+"""Which of the models give a target's answers, and which questions would tell those apart."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress, permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from permref.auditing.designs.design import Design
+from permref.auditing.models import formula as formulas
+from permref.auditing.models.fit import Answered, distance, expected, limit, misfit
+from permref.auditing.models.formula import Draws, Formula
+from permref.auditing.models.mistakes import (
+    BY_SIGN,
+    CHOSEN_SIDES,
+    SIZE_OF_DATA,
+    SIZE_OF_DRAWS,
+    mistakes_of,
+)
+from permref.auditing.models.model import Model, Ties
+from permref.auditing.models.trials import Series, Trial, shares
+from permref.auditing.models.wrong_relabellings import WRONG_SHUFFLES, WrongShuffle
+from permref.formulas import B_OVER_M_PLUS_1, ESTIMATE
+from permref.lattice import Floats
+from permref.permutation.bulk import tails
+from permref.permutation.bulk.statistics import Statistic
+from permref.permutation.bulk.tails import Adjustment, Tail
+
+# Most models are far off, which shows on the first few trials with few draws.
+_SCREENS, _SCREENING_DRAWS = (5, 14, 44), 1000
+# So many go on to the second screen in any case, so that the nearest is known.
+_ALWAYS_KEPT = 8
+_LEAST_VALUES = 6
+# All these are minus twice a log likelihood ratio. A model within the margin is not ruled out.
+MARGIN = 12.0
+# With a formula that may be the wrong one, the margin is wider.
+_ROUGH_MARGIN = 30.0
+# A mistake must gain this much more before it is believed, and an unusual habit less.
+_COST_OF_MISTAKE, _COST_OF_HABIT = 14.0, 2.0
+# What a model loses for a series that it fails and another fits.
+_COST_OF_DEPARTURE = 30.0
+# Among so many wrong relabellings and pairs of statistics, one that fails more may fit by accident.
+_MOST_DEPARTURES = 1
+# A formula shows at a small m, and the other parts at a large one: the m, trials and seeds.
+_ROUNDS = ((9, 8, 3), (4999, 9, 1))
+_DRAWS_IN_A_ROUND = 20_000
+
+_UNSIGNED_TAILS = (tails.GREATER, tails.SMALLER, tails.LESS)
+_USUAL_TAILS = (tails.ABSOLUTE, *_UNSIGNED_TAILS)
+_ALL_TAILS = (*_USUAL_TAILS, tails.FROM_THE_MEAN, BY_SIGN, SIZE_OF_DATA, SIZE_OF_DRAWS)
+
+
+class Fit(NamedTuple):
+    model: Model
+    surprise: float
+    # For its mistakes and unusual habits.
+    cost: float
+    # The series that it does not fit.
+    departures: tuple[Answered, ...]
+
+
+class ModelSearch:
+    def __init__(
+        self, design: Design, many: bool, error_rate: str | None, evidence: Sequence[Answered]
+    ) -> None:
+        self._design, self._error_rate, self._evidence = design, error_rate, list(evidence)
+        self._adjustments = tails.ADJUSTMENTS if many else (tails.RAW,)
+        self._usual = next(one for one in evidence if one.series.id == "usual")
+        self._counts = self._formulas()
+
+    def run(self, declared: Statistic | None) -> tuple[Model, list[Fit]]:
+        """The nearest built-in model that relabels rightly, and the models that fit.
+
+        Mistakes in the relabelling or the statistic are tried only if nothing plainer fits.
+        """
+        built_in = sorted(self._design.statistics, key=lambda one: one is not declared)
+        own = [declared] if declared and declared not in built_in else []
+        near, nearest = self._screened(self._relabelled_rightly(built_in))
+        assert nearest
+        # P-values that are all at an end of their range fit any model that is wrong enough.
+        if len(np.unique(self._usual.p[:, 0])) < _LEAST_VALUES:
+            return nearest, []
+        fits = self._fitting(self._screened(self._relabelled_rightly(own))[0]) or self._fitting(
+            near
+        )
+        # Without a count to go by, a p-value that is merely too small could pass for a mistake.
+        if any(one.rule for each in self._counts.values() for one in each):
+            for statistics in (built_in, own):
+                fits = fits or self._fitting(
+                    self._screened(self._relabelled_wrongly(statistics))[0]
+                )
+        return nearest, fits
+
+    def _screened(self, given: Iterable[Model]) -> tuple[list[Model], Model | None]:
+        """Those that may fit, in their order, and the nearest of all."""
+        models, nearest = list(given), None
+        made = min(
+            one.distinct_draws(self._usual.m) for each in self._counts.values() for one in each
+        )
+        for count in _SCREENS:
+            if not models:
+                break
+            some = self._usual.first(count)
+            errors = np.array([distance(one, some, made, _SCREENING_DRAWS) for one in models])
+            nearest, is_near = models[int(errors.argmin())], errors <= limit(len(some.trials))
+            if count == _SCREENS[0]:
+                is_near[np.argsort(errors, kind="stable")[:_ALWAYS_KEPT]] = True
+            models, errors = list(compress(models, is_near)), errors[is_near]
+        # Statistics that order all relabellings alike have the very same error.
+        first: dict[object, Model] = {}
+        for model, error in zip(models, errors, strict=True) if models else ():
+            chosen = model.tail if model.tail in CHOSEN_SIDES else None
+            first.setdefault((error, model.shuffle, chosen, model.formula, model.adjustment), model)
+        return list(first.values()), nearest
+
+    def _fitting(self, near: Sequence[Model]) -> list[Fit]:
+        """The rule for ties is found with one formula, and then the formula with that rule."""
+        for misordered in (False, True)[: 1 + (len(self._adjustments) > 1)]:
+            rough = (
+                replace(model, formula=formula, ties=ties, misordered=misordered)
+                for model in near
+                for formula in self._formulas_for(model)[:1]
+                for ties in Ties
+            )
+            if fits := self._scored(rough, self._evidence):
+                best = min(one.surprise + one.cost for one in fits)
+                good = (one.model for one in fits if one.surprise < best + _ROUGH_MARGIN)
+                whole = (one for model in good for one in self._with_each_formula(model))
+                return self.ranked(whole, self._evidence)
+        return []
+
+    def ranked(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[Fit]:
+        """The plainest of the best, and then all that are not ruled out."""
+        if not (fits := self._scored(models, evidence)):
+            return []
+        best = min(map(_by_score, fits))
+        leader = min((one for one in fits if _by_score(one) <= best + MARGIN / 2), key=_by_cost)
+        rivals = (one for one in fits if one.surprise < leader.surprise + MARGIN)
+        return [leader, *sorted((one for one in rivals if one is not leader), key=_by_score)]
+
+    def distinct(self, fits: Sequence[Fit]) -> list[Fit]:
+        """Of those that give the same p-values, the first."""
+        kept: list[Fit] = []
+        for one in fits:
+            if all(self._differ(one.model, other.model) for other in kept):
+                kept.append(one)
+        return kept
+
+    def _differ(self, one: Model, other: Model) -> bool:
+        """Whether their p-values differ by more than the error of the models' own draws."""
+        usual, ((small_m, trials, seeds), (large_m, _, _)) = self._usual, _ROUNDS
+        if len({one.shuffle, other.shuffle} & set(self._design.shuffles)) == 2:
+            return True
+        noise = 2 * large_m / shares(one, usual.trials, usual.series.draws)[1].min()
+        if np.mean(_separation(one, other, usual, large_m)) > 2 * noise:
+            return True
+        best = np.sort(_separation(one, other, usual, small_m))[-trials:]
+        return bool(seeds * best.sum() > MARGIN / 2)
+
+    def _scored(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[Fit]:
+        """Those that fit every series that decides, and all that they fit taken together."""
+        deciding = [one for one in evidence if one.series.decides]
+        evidence = [*deciding, *(one for one in evidence if not one.series.decides)]
+        rows, kept = [], []
+        for model in models:
+            row, deviances = [], []
+            for answered in evidence:
+                found = misfit(model, answered)
+                if not found.fits and answered.series.decides:
+                    break
+                row.append(found.surprise.sum() if found.fits else np.nan)
+                deviances += list(found.deviance) if found.fits else []
+            else:
+                failed = [one.series for one in compress(evidence, np.isnan(row))]
+                if sum(deviances) <= limit(len(deviances)) and not _may_be_accident(model, failed):
+                    rows.append(row)
+                    kept.append(model)
+        if not rows:
+            return []
+        departs = np.isnan(table := np.array(rows))
+        worst = np.where(departs, 0, table).max(axis=0)
+        surprises = np.where(departs, worst + _COST_OF_DEPARTURE, table).sum(axis=1)
+        return [
+            Fit(model, total, self._cost(model), tuple(compress(evidence, fails)))
+            for model, total, fails in zip(kept, surprises, departs, strict=True)
+        ]
+
+    def _relabelled_rightly(self, statistics: Sequence[Statistic]) -> Iterator[Model]:
+        for shuffle, statistic in product(self._design.shuffles, statistics):
+            for model in _with_tails(Model(statistic, shuffle, tails.GREATER), _ALL_TAILS):
+                yield from (replace(model, adjustment=one) for one in self._adjustments)
+
+    def _relabelled_wrongly(self, statistics: Sequence[Statistic]) -> Iterator[Model]:
+        design, promised = self._design, self._error_rate
+        shuffles = [one for one in WRONG_SHUFFLES if design.name in one.designs]
+        bare = [
+            Model(one, shuffle, tails.GREATER) for shuffle, one in product(shuffles, statistics)
+        ]
+        bare += [
+            Model(of_data, design.shuffles[0], tails.GREATER, statistic_of_draws=of_draws)
+            for of_draws, of_data in permutations(statistics, 2)
+        ]
+        adjustments = [one for one in self._adjustments if promised in one.controls] or [tails.RAW]
+        for model in bare:
+            for sided in _with_tails(model, _USUAL_TAILS):
+                yield from (replace(sided, adjustment=one) for one in adjustments)
+
+    def _formulas(self) -> dict[Adjustment, list[Formula]]:
+        """By adjustment. If none has any, the p-values are taken as no count at all."""
+        outcomes = self._usual.p.shape[1]
+        factors = {one: tuple(np.unique(one.factors(outcomes))) for one in self._adjustments}
+        found = {each: self._formulas_times(np.array(each)) for each in set(factors.values())}
+        counts = {one: found[each] for one, each in factors.items() if found[each]}
+        return counts or {one: [Formula(None), Formula(None, doubled=True)] for one in factors}
+
+    def _formulas_times(self, factors: Floats) -> list[Formula]:
+        """Those that give the answers of the most series. Rounding is tried only if need be."""
+        usual, fine = self._usual, [one for one in self._evidence if one.series.values == "fine"]
+        printed = formulas.precision_of(np.concatenate([one.p.ravel() for one in fine]))
+        each = formulas.candidates(usual.p, usual.m, factors, usual.totals, printed)
+        each = [one for one in each if _shows_its_ends(one, fine, factors)]
+        held = [
+            sum(formulas.holds(formula, one.p, one.m, factors, one.totals).all() for one in fine)
+            for formula in each
+        ]
+        best = [formula for formula, count in zip(each, held, strict=True) if count == max(held)]
+        exact = [one for one in best if not one.printed]
+        is_short = printed and 10**printed.decimals <= max(one.m for one in fine)
+        return best if is_short or all(one.draws.kind != "more" for one in exact) else exact
+
+    def _formulas_for(self, model: Model) -> list[Formula]:
+        """First those that need no half counts, and of them the coarsest, which is noisiest."""
+        each = self._counts.get(model.adjustment, ())
+        alike = (one for one in each if one.doubles == model.formula.doubles)
+        _, _, p, m = usual = self._usual
+        factors = np.unique(model.adjustment.factors(p.shape[1]))
+
+        def order(formula: Formula) -> tuple[bool, float]:
+            is_whole = formulas.holds(formula, p, m, factors, usual.totals, halves=False).all()
+            return not is_whole, -round(formula.grid(m), 12)
+
+        return sorted(alike, key=order)
+
+    def _with_each_formula(self, model: Model) -> Iterator[Model]:
+        for formula in self._formulas_for(model):
+            # Twice (b + 1/2) is 2b + 1, which is a mistake unless it belongs to a mid-p value.
+            if (
+                formula.rule is formulas.OBSERVED_HALF
+                and formula.doubled
+                and model.ties is not Ties.HALF
+            ):
+                continue
+            yield replace(model, formula=formula)
+            if formula.rule and formula.draws == Draws():
+                yield replace(model, formula=formula, runs_out=True)
+
+    def _cost(self, model: Model) -> float:
+        mistakes = mistakes_of(model, self._design, self._error_rate)
+        grave = sum(not one.is_tolerated for one in mistakes)
+        formula = model.formula
+        habits = (
+            formula.draws != Draws(),
+            formula.draws.kind != "more",
+            formula.printed is not None,
+            formula.is_exact,
+            model.ties is not Ties.FULL,
+            model.tail not in _USUAL_TAILS,
+        )
+        return _COST_OF_MISTAKE * grave + _COST_OF_HABIT * (sum(habits) + len(mistakes) - grave)
+
+
+def _shows_its_ends(formula: Formula, evidence: Sequence[Answered], factors: Floats) -> bool:
+    """Some formulas share their grid with (b+1)/(m+1), and would fit any slight fall in p.
+
+    They are believed only if the answers reach an end that is theirs alone.
+    """
+    if formula.rule in (ESTIMATE, B_OVER_M_PLUS_1):
+        return any((one.p == 0).any() for one in evidence)
+    if formula.rule in (formulas.FLOORED_OVER_M_PLUS_1, formulas.ONE_DRAW_LOST):
+        is_plain = not formula.doubles and factors.max() == 1
+        return is_plain and any(np.isclose(one.p, one.m / (one.m + 1)).any() for one in evidence)
+    return True
+
+
+def _may_be_accident(model: Model, failed: Sequence[Series]) -> bool:
+    """A floor shows only where m is small, so it must fit there."""
+    if (
+        model.formula.rule
+        and model.formula.rule.least
+        and any(one.values == "fine" for one in failed)
+    ):
+        return True
+    is_one_of_many = isinstance(model.shuffle, WrongShuffle) or bool(model.statistic_of_draws)
+    return is_one_of_many and len(failed) > _MOST_DEPARTURES
+
+
+def _by_score(fit: Fit) -> float:
+    return fit.surprise + fit.cost
+
+
+def _by_cost(fit: Fit) -> float:
+    return fit.cost
+
+
+def _with_tails(model: Model, choices: Sequence[Tail]) -> Iterator[Model]:
+    is_signed = model.statistic.signed or model.of_draws.signed
+    for tail in choices if is_signed else _UNSIGNED_TAILS:
+        doubled_first = tail in CHOSEN_SIDES
+        for doubled in (doubled_first, not doubled_first):
+            yield replace(model, tail=tail, formula=Formula(doubled=doubled))
+
+
+def next_round(fits: Sequence[Fit], usual: Answered, m: int | None, number: int) -> Series | None:
+    """The questions that best part the leader from its first rival that any could part from it."""
+    for rival in fits[1:]:
+        plans = [(m or own, trials, seeds) for own, trials, seeds in _ROUNDS]
+        gains = [_separation(fits[0].model, rival.model, usual, plan[0]) for plan in plans]
+        totals = [
+            np.sort(gain)[-plan[1] :].sum() * plan[2]
+            for gain, plan in zip(gains, plans, strict=True)
+        ]
+        if totals[best := int(np.argmax(totals))] >= MARGIN / 2:
+            asked, count, seeds = plans[best]
+            chosen = np.argsort(-gains[best], kind="stable")[:count].tolist()
+            trials: list[Trial] = [usual.trials[index] for index in chosen]
+            draws = _DRAWS_IN_A_ROUND if asked > usual.m else usual.series.draws
+            name = f"round {number} at {asked} on {' '.join(str(one.seed) for one in trials)}"
+            return Series(name, tuple(trials * seeds), asked, draws)
+    return None
+
+
+def _separation(one: Model, other: Model, usual: Answered, m: int) -> Floats:
+    """By trial, the squared gap between two models' p-values, in standard errors at that m."""
+    trials, draws = usual.trials, usual.series.draws
+    first, second = (
+        np.arcsin(np.sqrt(expected(model, trials, m, draws).clip(0, 1))) for model in (one, other)
+    )
+    gaps: Floats = 4 * m * ((first - second) ** 2).mean(axis=1)
+    return gaps
