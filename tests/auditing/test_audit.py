@@ -26,7 +26,8 @@ SUBTLE = ("size 0.055", "ranks, size 0.06", "thrice too liberal in the tail", "o
 @pytest.mark.parametrize("name", known.FAULTY)
 def test_faulty_tests_fail_and_get_no_wrong_cause(name):
     test, cause = known.FAULTY[name]
-    report = audit(test, replicates=1000 if name in SUBTLE else 100 if cause else 200)
+    is_gross = cause and cause not in ("floored_count", "wrong_relabelling")
+    report = audit(test, replicates=1000 if name in SUBTLE else 100 if is_gross else 200)
     assert_fails_for(report, cause)
     assert report.details["calls"] <= 20_000
 

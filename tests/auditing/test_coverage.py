@@ -152,7 +152,7 @@ def test_a_pass_says_what_it_covered():
     assert "leaves out 2 of the 16 scenarios" in report.summary
     sizes = report.details["detectable_size"]
     for words in (
-        f"{sizes['at_0.05']}, if p were too small by a constant factor for 15 v 15 normal, m = 399",
+        f"{sizes['at_0.05']}, if p were too small by a constant factor for 30 v 30 skewed, m = 399",
         f"{sizes['everywhere']}, from any fault that shows on all data without ties",
         f"{sizes['in_one_scenario']}, from one that shows only for 5 v 5 normal, m = 20",
     ):

@@ -42,6 +42,8 @@ class Comparison(NamedTuple):
     nearest: Model
     # The plainest of the best first, and then any that could not be told from it.
     fits: list[Fit]
+    # Whether its p-values are counts over a number of draws that is the same for all data.
+    is_counted: bool
 
     @property
     def model(self) -> Model | None:
@@ -79,7 +81,7 @@ def compare(prober: Prober, essential: Deadline, further: Deadline) -> Compariso
             break
         evidence.append(got)
         fits = search.ranked([one.model for one in fits], evidence)
-    return Comparison(evidence, nearest, search.distinct(fits))
+    return Comparison(evidence, nearest, search.distinct(fits), search.is_counted)
 
 
 def ask(prober: Prober, series: Series) -> Answered | None:

@@ -44,9 +44,8 @@ def is_as_declared(prober: Prober, comparison: Comparison | None) -> Iterator[Ob
         yield from _sampling(prober, alike[0].model)
         return
     references = _references(declared, allowed, comparison, setup)
-    is_counted = bool(comparison.model and comparison.model.formula.rule)
     found = examples.against(
-        prober, references, comparison, _LEEWAY_WITHOUT_A_COUNT * (not is_counted)
+        prober, references, comparison, _LEEWAY_WITHOUT_A_COUNT * (not comparison.is_counted)
     )
     if found and found.is_certain:
         yield Observation(
@@ -57,7 +56,7 @@ def is_as_declared(prober: Prober, comparison: Comparison | None) -> Iterator[Ob
             evidence={"exhaustive": found.reference, "mean": found.mean, "sd": found.sd}
             | {"returned": found.target, **found.question},
         )
-    elif comparison.model and not alike:
+    elif not alike and (comparison.model or comparison.is_counted):
         facts = {"statistic": declared}
         shown = [found.question] if found else []
         yield Observation(AuditCode.LAW_MISMATCH, "warning", facts, "slight", examples=shown)
@@ -94,6 +93,9 @@ def _sampling(prober: Prober, model: Model) -> Iterator[Observation]:
     if prober.setup.error_rate.many:
         return
     small = series_of(prober.setup)["small"]
-    if trials := tuple(one for one in small.trials if one.is_listed):
+    listed = [one for one in small.trials if one.is_listed]
+    # Where groups may trade names, a test may draw from half as many relabellings.
+    plain = [one for one in listed if one.sample.exchangeability.total(True) == one.total]
+    if trials := tuple(plain or listed):
         p = expected(model, trials, LARGE_M, small.draws)[:, 0]
         yield from replaces_its_draws(prober, model, trials[abs(p - _MIDDLING_P).argmin()].data)

@@ -22,6 +22,7 @@ _CHANCE_OF_MISFIT = 1e-5
 _IMPOSSIBLE = 200.0
 # A model that leaves the share more open than this would fit nearly anything.
 _WIDEST_RANGE = 0.03
+_ODDS_OF_EXPECTED_FACTOR = 3
 _LEAST_CHANCE = math.exp(-_IMPOSSIBLE / 2)
 
 
@@ -120,6 +121,10 @@ def misfit(model: Model, answered: Answered) -> Misfit:
         extra = _surprise_of_halves(model, answered, p, counted.tied.max(axis=1) + error)
         surprise, unavoidable = surprise + extra, unavoidable + np.minimum(extra, 2 * math.log(2))
     deviance = np.maximum(surprise - unavoidable, 0)
+    # Another factor than the one expected is a near tie between outcomes, which is uncommon.
+    if model.adjustment.factor and series.values == "fine":
+        is_expected = formula.gives(p / factors, m, model.ties is Ties.HALF) | (p == 1)
+        surprise = surprise + ~is_expected * 2 * np.log(_ODDS_OF_EXPECTED_FACTOR * factors)
     # A model that allows a range of shares spreads its bet over that range.
     spread = np.sqrt(2 * np.pi * (high * (1 - high) + 1 / made) / (thinning * made))
     surprise = surprise + 2 * np.log1p((high - low) / spread)

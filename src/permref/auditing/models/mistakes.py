@@ -59,6 +59,8 @@ class KnownMistake(NamedTuple):
     fix: str | None = None
     # Whether sound tests do it too, so that it is named only as a verified cause.
     is_tolerated: bool = False
+    # A further sentence.
+    more: str = ""
 
 
 def mistakes_of(model: Model, design: Design, error_rate: str | None) -> list[KnownMistake]:
@@ -138,9 +140,10 @@ def _in_formula(model: Model) -> Iterator[KnownMistake]:
         text, fix = "it doubles b before adding 1", "Double (b+1)/(m+1) rather than b."
         yield KnownMistake(AuditCode.COUNT_IN_STEPS, text, with_formula(step=1, doubled=True), fix)
     if formula.printed and (decimals := formula.printed.decimals) <= _MOST_HARMFUL_DECIMALS:
-        text = f"p is rounded to {decimals} decimal{'s' * (decimals > 1)}"
+        text = f"its p-values are rounded to {decimals} decimal{'s' * (decimals > 1)}"
         mended = with_formula(printed=None)
-        yield KnownMistake(AuditCode.ROUNDED_OUTPUT, text, mended, is_tolerated=True)
+        more = f" The least one, 1/(m+1), becomes zero once m passes {2 * 10**decimals:,}."
+        yield KnownMistake(AuditCode.ROUNDED_OUTPUT, text, mended, is_tolerated=True, more=more)
     if model.fits_a_curve:
         text = "it fits a curve to the draws"
         yield KnownMistake(AuditCode.FITTED_TAIL, text, replace(model, fits_a_curve=False))

@@ -31,7 +31,10 @@ from permref.permutation.bulk.tails import Adjustment, Tail
 _SCREENS, _SCREENING_DRAWS = (5, 14, 44), 1000
 # So many go on to the second screen in any case, so that the nearest is known.
 _ALWAYS_KEPT = 8
+# Fewer distinct p-values tell no models apart.
 _LEAST_VALUES = 6
+# With several outcomes models are many, so only so many statistics are tried against each other.
+_PLAINEST = 5
 # All these are minus twice a log likelihood ratio. A model within the margin is not ruled out.
 MARGIN = 12.0
 # With a formula that may be the wrong one, the margin is wider.
@@ -68,6 +71,7 @@ class ModelSearch:
         self._adjustments = tails.ADJUSTMENTS if many else (tails.RAW,)
         self._usual = next(one for one in evidence if one.series.id == "usual")
         self._counts = self._formulas()
+        self.is_counted = any(one.rule for each in self._counts.values() for one in each)
 
     def run(self, declared: Statistic | None) -> tuple[Model, list[Fit]]:
         """The nearest built-in model that relabels rightly, and the models that fit.
@@ -85,7 +89,7 @@ class ModelSearch:
             near
         )
         # Without a count to go by, a p-value that is merely too small could pass for a mistake.
-        if any(one.rule for each in self._counts.values() for one in each):
+        if self.is_counted:
             for statistics in (built_in, own):
                 fits = fits or self._fitting(
                     self._screened(self._relabelled_wrongly(statistics))[0]
@@ -197,14 +201,16 @@ class ModelSearch:
         bare = [
             Model(one, shuffle, tails.GREATER) for shuffle, one in product(shuffles, statistics)
         ]
+        paired_up = len(statistics) if len(self._adjustments) == 1 else _PLAINEST
         bare += [
             Model(of_data, design.shuffles[0], tails.GREATER, statistic_of_draws=of_draws)
-            for of_draws, of_data in permutations(statistics, 2)
+            for of_draws, of_data in permutations(statistics[:paired_up], 2)
         ]
         adjustments = [one for one in self._adjustments if promised in one.controls] or [tails.RAW]
         for model in bare:
             for sided in _with_tails(model, _USUAL_TAILS):
-                yield from (replace(sided, adjustment=one) for one in adjustments)
+                if sided.tail is tails.SMALLER or not sided.formula.doubled:
+                    yield from (replace(sided, adjustment=one) for one in adjustments)
 
     def _formulas(self) -> dict[Adjustment, list[Formula]]:
         """By adjustment. If none has any, the p-values are taken as no count at all."""
@@ -218,6 +224,8 @@ class ModelSearch:
         """Those that give the answers of the most series. Rounding is tried only if need be."""
         usual, fine = self._usual, [one for one in self._evidence if one.series.values == "fine"]
         printed = formulas.precision_of(np.concatenate([one.p.ravel() for one in fine]))
+        # Rounding would hide the grid that shows a factor.
+        printed = printed if factors.max() == 1 else None
         each = formulas.candidates(usual.p, usual.m, factors, usual.totals, printed)
         each = [one for one in each if _shows_its_ends(one, fine, factors)]
         held = [

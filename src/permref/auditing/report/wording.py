@@ -339,7 +339,7 @@ def _draws_repeat(m: int, seeds: int, p: Sequence[float]) -> Words:
 
 @_words(*_NAMED_BY_MODELS, case="model")
 def _mistake(mistake: KnownMistake, contrast: Contrast | None) -> Words:
-    message = f"{mistake.text[0].upper()}{mistake.text[1:]}."
+    message = f"{mistake.text[0].upper()}{mistake.text[1:]}.{mistake.more}"
     if contrast:
         message += f" {_contrasted(contrast, 'the test without that mistake')}"
     return Words(message, mistake.text, mistake.fix)
@@ -353,7 +353,7 @@ def _not_as_declared(statistic: Statistic, contrast: Contrast) -> Words:
 @_words(AuditCode.LAW_MISMATCH, case="slight")
 def _not_quite_as_declared(statistic: Statistic) -> Words:
     return Words(
-        f"Taken together, its p-values fit another test than a sound one of {statistic.text}, "
+        f"Taken together, its p-values are not those of a sound test of {statistic.text}, "
         "though no single data set shows that plainly."
     )
 

@@ -118,7 +118,7 @@ class ImportanceTest:
             scenario = self._scenario(self.tally.weighted, calls)
             key = TallyKey(scenario.id, f"round {stage} against {self._allowance:g} alpha")
             self._tallies.append(tally := self._state.tallies[key])
-            doing = f"Weighing alpha = {self.alpha:g} at m = {self._m}"
+            doing = f"Weighing alpha = {self.alpha:g}"
             queue.until_decided(scenario, stage, tally, self._undecided, until, doing)
             if tally.asked < calls or not self._undecided():
                 return

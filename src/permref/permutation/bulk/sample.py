@@ -8,6 +8,9 @@ import numpy as np
 from permref.lattice import Floats
 from permref.permutation.exchangeability import Exchangeability, Rows
 
+# A direction this much shorter than the longest is what rounding leaves of none.
+_COLLINEAR = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -98,15 +101,17 @@ class Sample:
 
     def residuals(self, values: Floats) -> Floats:
         """What the blocks' means, or a regression on the covariates, leave of the values."""
-        return values - values @ self._fitting
+        basis, flat = self._basis, values.reshape(-1, self.units)
+        return values - (flat @ basis @ basis.T).reshape(values.shape)
 
     @cached_property
-    def _fitting(self) -> Floats:
+    def _basis(self) -> Floats:
         columns = (self.blocks[:, None] == np.unique(self.blocks)).astype(float)
         if self.covariates is not None:
             columns = np.c_[columns, self.covariates]
-        projection: Floats = columns @ np.linalg.pinv(columns)
-        return projection
+        basis, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+        kept: Floats = basis[:, sizes > _COLLINEAR * sizes[0]]
+        return kept
 
 
 def midranks(values: Floats) -> Floats:
