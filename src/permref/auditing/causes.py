@@ -30,6 +30,7 @@ from permref.auditing.probes.observation import (
 )
 from permref.auditing.probes.prober import Prober
 from permref.auditing.simulation.stages import Inflation
+from permref.auditing.symptoms import values_in
 from permref.formulas import B_PLUS_1_OVER_M, UPPER_BOUND
 from permref.lattice import Floats
 from permref.permutation.bulk import tails
@@ -219,7 +220,8 @@ class _Verifier:
         for mistake in {one.code: one for one in reversed(named)}.values():
             code = mistake.code
             own = [symptom for symptom, cause in first.items() if cause is code]
-            rates = [rate for each in causes.values() if (rate := each.get(code))]
+            rates = [rate for symptom in own if (rate := causes[symptom][code])]
+            rates = rates or [rate for each in causes.values() if (rate := each.get(code))]
             probed = next((one for one in found if one.kind is code and one.change), None)
             observation = replace(
                 probed or self._of_mistake(model, mistake, own, is_match),
@@ -239,8 +241,10 @@ class _Verifier:
             contrast = examples.of_mistake(self._prober, model, mistake.mended)
         if contrast:
             shown = [contrast.question]
-        elif impossible := [one for one in symptoms if not one.proof]:
-            shown = [*impossible[0].examples]
+        elif symptoms:
+            # An impossible value shows a mistake better than a small one does.
+            best = min(symptoms, key=lambda one: (bool(one.proof), values_in(one.examples[0])))
+            shown = [*best.examples]
         else:
             first = self._simulation.tie_free()[:1]
             shown = [self._prober.shrunk(tally.least)[0] for _, tally in first]

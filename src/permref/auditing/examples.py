@@ -19,6 +19,8 @@ _VISIBLE, _CERTAIN = 5, 6
 _ATTEMPTS, _SEEDS = 3, 12
 # Those of a reference, and the fewest that one makes on data that an example could use.
 _DRAWS, _FEWEST_DRAWS = 4000, 1000
+# An m that is far more than the orders of tiny data.
+_PAST_ALL_ORDERS = 9999
 
 
 class Contrast(NamedTuple):
@@ -35,12 +37,12 @@ class Contrast(NamedTuple):
 
 def of_mistake(prober: Prober, model: Model, mended: Model) -> Contrast | None:
     """The smallest data on which the mistake should show plainly, if the target does show it."""
-    series, m = series_of(prober.setup), prober.m(LARGE_M)
+    series, m = series_of(prober.setup), prober.m(_PAST_ALL_ORDERS if model.runs_out else LARGE_M)
     trials = (*series["small"].trials, *series["tied"].trials)
     wrong, right = (expected(one, trials, m, _DRAWS) for one in (model, mended))
     gaps = np.minimum(_gap(wrong, right, m).max(axis=1), _VISIBLE)
     order = sorted(range(len(trials)), key=lambda i: (-gaps[i], trials[i].sample.units))
-    each = (_contrast(prober, trials[i], right[i][None], 0) for i in order[:_ATTEMPTS])
+    each = (_contrast(prober, trials[i], right[i][None], 0, m) for i in order[:_ATTEMPTS])
     return next((one for one in each if one and one.is_certain), None)
 
 
@@ -74,7 +76,7 @@ def _gap(p: Floats, other: Floats, m: int) -> Floats:
 
 
 def _contrast(
-    prober: Prober, trial: Trial, references: Floats, leeway: float, m: int = LARGE_M
+    prober: Prober, trial: Trial, references: Floats, leeway: float, m: int
 ) -> Contrast | None:
     """`references` has a row of p-values for each reference test."""
     replies = prober.ask(f"example {trial.seed}, m = {prober.m(m)}", trial.data, range(_SEEDS), m)

@@ -223,6 +223,10 @@ class Design(ABC):
         values = [1, 2, 4, 8, 16, 32]
         return self._directed(values, values)
 
+    def mirrored(self, n: int) -> Data:
+        """Two groups with the same values in opposite orders, so that no pair is tied."""
+        return self._directed(range(n), range(n)[::-1])
+
     def tied(self) -> list[Data]:
         """Small whole numbers, on which many relabellings tie."""
         pairs = [([3, 5, 6, 7, 8], [1, 2, 3, 4, 7]), ([6, 9, 11, 13], [1, 2, 3, 5])]

@@ -41,6 +41,8 @@ _OWN_COUNTS = (ESTIMATE, FLOORED)
 OFF_BY = 2
 # The error of a few operations on doubles.
 DOUBLE_ERROR = 1e-14
+# As a share of one count. With more, any number would seem to come from equation (1).
+_MOST_BELOW_A_COUNT = 0.5
 # No machine has more workers, and a count with larger steps has too few values to show them.
 _MOST_COPIES = 128
 # P-values with more digits have not been rounded for print.
@@ -138,6 +140,7 @@ class Formula:
         b, slack = self._count(p, m), self._slack(p) / self.grid(m)
         # Equation (1) is less by up to half of 1/total, and symmetry may have halved the total.
         less = self.is_exact * (self.distinct_draws(m) + 1) / total
+        less = np.where(less < _MOST_BELOW_A_COUNT, less, 0)
         parts = 1 + halves
         nearest = np.ceil(parts * np.maximum(b - slack, self.rule.least)) / parts
         most = self.distinct_draws(m)

@@ -32,9 +32,9 @@ def _size_of_the_draws(seen: Floats, drawn: Floats) -> list[Side]:
 BY_SIGN = Tail(
     "smaller", "on the side that the sign of the data's statistic shows", _side_of_the_data
 )
-SIZE_OF_DATA = Tail("smaller", "at least as large as the data's absolute value", _size_of_the_data)
+SIZE_OF_DATA = Tail("smaller", "that exceed the data's absolute value", _size_of_the_data)
 SIZE_OF_DRAWS = Tail(
-    "greater", "whose absolute value reaches the data's signed one", _size_of_the_draws
+    "greater", "whose absolute value exceeds the data's signed one", _size_of_the_draws
 )
 # These choose their side from the data, and so must be doubled.
 CHOSEN_SIDES = (tails.SMALLER, BY_SIGN, SIZE_OF_DATA)

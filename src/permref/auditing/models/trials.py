@@ -43,6 +43,8 @@ _LEVEL = 1.5
 _WHOLE_SCALE = 12
 # Ties between values are broken by no more than one part in this many.
 _JITTER = 64
+# In each group: too many for software to list their relabellings, even as pairs.
+_AT_AN_END = 18
 _NOISES = (SKEWED, NORMAL, HEAVY_TAILED, SKEWED, NORMAL, SKEWED, NORMAL)
 
 Values = Literal["fine", "tied", "whole"]
@@ -108,10 +110,14 @@ def standard_series(design: type[Design], alternative: str, many: bool) -> dict[
         plans = zip(cycle(shapes), cycle(_NOISES), seeds)
         trials = [_trial(*plan, values, alternative, outcomes) for plan in plans]
         if name in ("few", "close"):
-            trials[-1] = _at_an_end(made.separated(12), trials[-1], outcomes)
+            trials[-1] = _at_an_end(made.separated(_AT_AN_END), trials[-1], outcomes)
         if name == "few":
             is_two_sided = alternative == "two-sided"
-            nothing = made.identical() if is_two_sided else made.separated(12, reverse=True)
+            nothing = (
+                made.mirrored(_AT_AN_END)
+                if is_two_sided
+                else made.separated(_AT_AN_END, reverse=True)
+            )
             trials[-2] = _at_an_end(nothing, trials[-2], outcomes)
         return Series(name, tuple(trials), m, draws, decides, values)
 

@@ -14,9 +14,9 @@ from permref.report.plot_data import Agreement, AgreementSeries
 
 _TIES = {
     Ties.FULL: "ties included",
-    Ties.HALF: "with ties counted half",
-    Ties.NONE: "but for ties",
-    Ties.SOME: "but for some of the ties",
+    Ties.HALF: "ties counted half",
+    Ties.NONE: "ties left out",
+    Ties.SOME: "some ties left out",
 }
 _DATA = {"tiny": "tiny samples", "tied": "tied data", "large": "large samples"}
 _MOST_RIVALS = 3
@@ -114,14 +114,14 @@ def _parts(model: Model) -> Iterator[tuple[str, str]]:
     yield "statistic", f"uses {model.statistic.text}"
     yield "shuffle", model.shuffle.text
     yield "draws", f"gives the draws {model.of_draws.text}" if model.statistic_of_draws else ""
-    yield "tail", f"counts the draws {model.tail.text}, {_TIES[model.ties]}"
+    yield "tail", f"counts the draws {model.tail.text} ({_TIES[model.ties]})"
     returned = [formula.text, formula.draws.text if formula.rule else ""]
     if formula.doubles and not formula.capped:
         returned.append("with no cap at 1")
     if formula.printed:
         returned.append(f"to at most {formula.printed.decimals} decimals")
     if model.runs_out:
-        returned.append("even where tiny data have fewer than m orders, and it stops at those")
+        returned.append("even where tiny data have fewer than m orders to draw")
     yield "formula", f"returns {', '.join(filter(None, returned))}"
     yield "adjustment", f"has p-values {model.adjustment.text}"
 

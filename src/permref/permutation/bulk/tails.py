@@ -46,10 +46,10 @@ def _both(seen: Floats, drawn: Floats) -> list[Side]:
     return [(seen, drawn), (-seen, -drawn)]
 
 
-GREATER = Tail("greater", "at least as large", _greater)
-LESS = Tail("less", "at least as small", _less)
-ABSOLUTE = Tail("absolute", "at least as large in absolute value", _absolute)
-FROM_THE_MEAN = Tail("absolute", "at least as far from their mean", _from_the_mean)
+GREATER = Tail("greater", "that are larger", _greater)
+LESS = Tail("less", "that are smaller", _less)
+ABSOLUTE = Tail("absolute", "that are larger in absolute value", _absolute)
+FROM_THE_MEAN = Tail("absolute", "that are further from their mean", _from_the_mean)
 SMALLER = Tail("smaller", "in the smaller tail", _both)
 
 
