@@ -1,4 +1,4 @@
-"""Seeded tables of ordinary p-values, and of valid permutation p-values, as people print them."""
+"""Seeded tables of ordinary, valid and invalid p-values, as people print them."""
 
 import functools
 import math
@@ -111,7 +111,13 @@ FORMULAS = {
 }
 
 
-class Valid(NamedTuple):
+INVALID_FORMULAS = {
+    "estimate": lambda rng, b, m: b / m,
+    "b_over_m_plus_1": lambda rng, b, m: b / (m + 1),
+}
+
+
+class Made(NamedTuple):
     formula: str
     m: int
     table: pd.DataFrame
@@ -127,11 +133,18 @@ class Valid(NamedTuple):
 
 
 def valid(seed, heading=None):
-    rng = np.random.default_rng([2, seed])
-    formula = rng.choice(list(FORMULAS), p=[0.7, 0.1, 0.1, 0.1]).item()
+    return _made(np.random.default_rng([2, seed]), FORMULAS, [0.7, 0.1, 0.1, 0.1], heading)
+
+
+def invalid(seed, heading=None):
+    return _made(np.random.default_rng([4, seed]), INVALID_FORMULAS, [0.9, 0.1], heading)
+
+
+def _made(rng, formulas, shares, heading):
+    formula = rng.choice(list(formulas), p=shares).item()
     m = int(rng.choice(USUAL_M) if rng.random() < 0.8 else rng.integers(20, 20_000))
     z = rng.normal(_shifts(rng, rng.choice(ROWS)))
     share_as_extreme = np.ceil(2 * stats.norm.sf(abs(z)) * _total(m)) / _total(m)
-    p = FORMULAS[formula](rng, rng.binomial(m, share_as_extreme), m)
+    p = formulas[formula](rng, rng.binomial(m, share_as_extreme), m)
     kept = p < (0.05 if rng.random() < 0.15 and (p < 0.05).sum() >= 5 else 2)
-    return Valid(formula, m, _table(rng, p[kept], z[kept], PRINTS, heading or rng.choice(HEADINGS)))
+    return Made(formula, m, _table(rng, p[kept], z[kept], PRINTS, heading or rng.choice(HEADINGS)))

@@ -4,7 +4,7 @@ import pytest
 
 from permref import inspect_results, permp
 from permref.inspecting.candidates import FORMULAS
-from permref.inspecting.programs import all_programs
+from permref.inspecting.headings import all_programs
 
 ROWS = 8
 SHARES = np.array([0, 0, 0.011, 0.043, 0.137, 0.29, 0.613, 0.871])

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from permref import certified, integral, size, total_permutations
 from permref.auditing.simulation.e_values import exact_interval
-from permref.inspecting.consequences import discoveries
+from permref.inspecting.correction import discoveries
 
 
 def holds(true, otherwise="does not hold"):

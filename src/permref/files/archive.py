@@ -1,4 +1,4 @@
-"""The one table in a zip archive, or the one that is named."""
+"""The tables in a zip archive, and the one that is named."""
 
 import bz2
 import copy
@@ -40,27 +40,31 @@ def opened(content: bytes, name: str) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{name} is a damaged zip archive or .xlsx workbook ({error})") from None
 
 
-def choose_member(content: bytes, name: str, wanted: str | None) -> tuple[str, str | None]:
-    """The member to read, and `wanted` if that is left to name one of the member's sheets."""
+def possible_members(content: bytes, name: str, wanted: str | None) -> tuple[list[str], str | None]:
+    """The members that may be meant, and `wanted` if that is left to name a sheet of the one."""
     with opened(content, name) as archive:
         files = [member for member in archive.namelist() if not member.endswith("/")]
+    if not files:
+        raise InputError(f"{name} is an empty archive")
     own = [member for member in files if not _is_aside(member)] or files
     tables = [member for member in own if member.lower().endswith(MEMBER_SUFFIXES)] or own
     named = [member for member in files if member == wanted] or [
         member for member in own if _is_called(member, wanted)
     ]
-    if len(named) == 1:
-        return named[0], None
-    if len(tables) == 1 and (wanted is None or tables[0].lower().endswith(_WORKBOOKS)):
-        return tables[0], wanted
-    if not files:
-        raise InputError(f"{name} is an empty archive")
-    choices = named or tables
-    short = [PurePosixPath(member).name for member in choices]
-    listing = ", ".join(map(repr, (short if len(set(short)) == len(short) else choices)[:_LISTED]))
-    problem = f"has no file {wanted!r}" if wanted and not named else f"holds {len(choices)} files"
-    more = ", ..." if len(choices) > _LISTED else ""
-    raise InputError(f"{name} {problem}; choose one with --sheet: {listing}{more}")
+    if len(named) > 1:
+        raise must_choose(f"{name} holds {len(named)} files", named)
+    if named or wanted is None:
+        return named or tables, None
+    if len(tables) == 1 and tables[0].lower().endswith(_WORKBOOKS):
+        return tables, wanted
+    raise must_choose(f"{name} has no file {wanted!r}", tables)
+
+
+def must_choose(problem: str, members: list[str]) -> InputError:
+    short = [PurePosixPath(member).name for member in members]
+    listing = ", ".join(map(repr, (short if len(set(short)) == len(short) else members)[:_LISTED]))
+    more = ", ..." if len(members) > _LISTED else ""
+    return InputError(f"{problem}; choose one with --sheet: {listing}{more}")
 
 
 def read_member(content: bytes, name: str, member: str) -> bytes:

@@ -2,9 +2,10 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain, islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from permref.files import archive, layout, r_printout, source
 from permref.files.assembly import assemble
@@ -16,6 +17,8 @@ from permref.inputs import InputError
 
 # How the names of tables end. Reading goes by content, so these only tell a table from code.
 TABLE_SUFFIXES = (*archive.MEMBER_SUFFIXES, ".zip", ".qzv")
+# An archive of more tables than this is a collection, and is not searched.
+_MOST_SEARCHED = 50
 
 
 def read_sheet(path: str | Path, *, encoding: str | None = None, sheet: str | None = None) -> Sheet:
@@ -24,20 +27,71 @@ def read_sheet(path: str | Path, *, encoding: str | None = None, sheet: str | No
 
 
 def read_every_row(
-    path: str | Path, *, encoding: str | None, sheet: str | None, columns: Sequence[str]
+    path: str | Path,
+    *,
+    encoding: str | None,
+    sheet: str | None,
+    columns: Sequence[str],
+    is_sought: Callable[[Sheet], bool] | None = None,
 ) -> Sheet:
     """Read a table from a file, or from standard input ("-").
 
     `sheet` chooses among the sheets of a workbook, or the tables in a zip archive. Without it, a
-    workbook's sheet is one that has the `columns`. They also tell a header of numbers from data.
+    workbook's sheet is one that has the `columns`, and an archive's table the one that `is_sought`.
+    The `columns` also tell a header of numbers from data.
     """
     name = "standard input" if str(path) == "-" else str(path)
     content = source.read_bytes(path, name)
-    notes: list[str] = []
-    if archive.is_zip(content) and not is_workbook(content, name):
-        member, sheet = archive.choose_member(content, name, sheet)
-        notes.append(f"Read {member!r} from the archive.")
-        content, name = archive.read_member(content, name, member), f"{name} ({member})"
+    if not archive.is_zip(content) or is_workbook(content, name):
+        return _read_table(content, name, [], encoding, sheet, columns)
+    members, sheet = archive.possible_members(content, name, sheet)
+    read = partial(_read_table, encoding=encoding, sheet=sheet, columns=columns)
+    if len(members) == 1:
+        note = f"Read {members[0]!r} from the archive."
+        return read(
+            archive.read_member(content, name, members[0]), f"{name} ({members[0]})", [note]
+        )
+    if is_sought is None or len(members) > _MOST_SEARCHED:
+        raise archive.must_choose(f"{name} holds {len(members)} files", members)
+    return _search(content, name, members, read, is_sought)
+
+
+def _search(
+    content: bytes,
+    name: str,
+    members: list[str],
+    read: Callable[[bytes, str, list[str]], Sheet],
+    is_sought: Callable[[Sheet], bool],
+) -> Sheet:
+    """The one table that is sought among an archive's `members`, which share the limit of size."""
+    found, unread, size = {}, [], 0
+    for member in members:
+        unpacked = archive.read_member(content, name, member)
+        source.require_small(size := size + len(unpacked), name)
+        notes = [f"Read {member!r}, of the {len(members)} files in the archive; see --sheet."]
+        try:
+            table = read(unpacked, f"{name} ({member})", notes)
+        except InputError:
+            unread.append(PurePosixPath(member).name)
+            continue
+        if is_sought(table):
+            found[member] = table
+    if len(found) != 1:
+        problem = f"{len(found)} tables that may be meant" if found else f"{len(members)} files"
+        raise archive.must_choose(f"{name} holds {problem}", [*found] or members)
+    (table,) = found.values()
+    table.notes += [f"Could not read as a table: {', '.join(map(repr, unread))}."] * bool(unread)
+    return table
+
+
+def _read_table(
+    content: bytes,
+    name: str,
+    notes: list[str],
+    encoding: str | None,
+    sheet: str | None,
+    columns: Sequence[str],
+) -> Sheet:
     if is_workbook(content, name):
         return read_workbook(content, name, sheet, columns, notes)
     if content.startswith(b"PAR1") and b"\0" in content:

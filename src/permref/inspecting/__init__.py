@@ -1,11 +1,13 @@
 """`permref inspect`: which formula made the p-values in a table, and what follows from it.
 
-`inspect.py` runs these steps in order:
+`selection` chooses the `columns` of p-values, helped by their `headings`. Each then goes through
+the three steps of docs/result-files.md:
 
-1. `selection` chooses the `columns` of p-values, helped by their `headings` and by the layouts of
-   well-known `programs`.
-2. `inference/` finds the `candidates`, each a formula with an m, that fit a column, and settles on
-   one of them or leaves the question open.
-3. `correction` computes valid p-values, and `consequences` counts the discoveries that change.
-4. `report/` turns all this into JSON and sentences. The other steps return only values.
+1. `printing` decides how it was printed.
+2. `grids` finds the `candidates`, each a formula with an m, that could have made the values.
+   `counts` does so where an option or the rest of the file gives m or b.
+3. `rules` decides among them.
+
+`correction` computes valid p-values, and counts the discoveries that change. Only `findings` and
+`report` make sentences of all this, and `inspect` runs the whole.
 """

@@ -3,42 +3,35 @@
 Reports and their JSON keys call a candidate a "reading".
 """
 
-from typing import Any, NamedTuple
+import re
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from permref.formulas import (
-    B_OVER_M_PLUS_1,
-    ESTIMATE,
-    EXACT,
-    RATIOS,
-    UPPER_BOUND,
-    CountFormula,
-    Ratio,
-)
+from permref import formulas
+from permref.formulas import ESTIMATE, EXACT, RATIOS, UPPER_BOUND, CountFormula, Ratio
 from permref.inputs import MAX_M
+from permref.inspecting.headings import Program
 from permref.lattice import Floats
 
 # The formulas that `inspect` can recognise, by the names that --formula takes.
 FORMULAS: dict[str, CountFormula] = {**RATIOS, EXACT.name: EXACT}
 # These leave out the observed data, and so give zero at b = 0.
-_INVALID = (ESTIMATE, B_OVER_M_PLUS_1)
+_INVALID = (ESTIMATE, formulas.B_OVER_M_PLUS_1)
+# Until it passes 1, (b+1)/m is (b+1)/(m+1) with one draw fewer, so it is not looked for.
+SOUGHT: list[CountFormula] = [one for one in RATIOS.values() if one is not formulas.B_PLUS_1_OVER_M]
+# What nearly every program computes. The others are taken only on evidence of their own.
+_PLAIN = (UPPER_BOUND, ESTIMATE, EXACT)
 
 # The numbers of permutations that are tried even where the values show no grid.
-COMMON_M = sorted(
-    {
-        int(lead * 10**power) - less
-        for lead in (1, 2, 2.5, 5)
-        for power in range(2, 7)
-        for less in (0, 1)
-    }
-    | {9, 10, 19, 20, 49, 50, 10**7 - 1, 10**7}
-)
+_ROUND_M = [lead * 10**power for lead in (10, 20, 25, 50) for power in range(1, 6)]
+COMMON_M = sorted(m - less for m in [10, 20, 50, *_ROUND_M, 10**7] for less in (0, 1))
 # Studies seldom draw fewer, whereas shares of a small sample often lie on so coarse a grid.
 _LEAST_USUAL_M = 99
 
 
-class CandidateFormula(NamedTuple):
+class Candidate(NamedTuple):
     formula: CountFormula
     # An integer for the whole column, an array with one for each row, or None if it is unknown.
     m: Any
@@ -48,7 +41,7 @@ class CandidateFormula(NamedTuple):
     varies: bool = False
 
     @classmethod
-    def on_grid(cls, formula: CountFormula, steps: int) -> "CandidateFormula | None":
+    def on_grid(cls, formula: CountFormula, steps: int) -> "Candidate | None":
         """The candidate whose values are the multiples of 1/`steps`, if some m gives those."""
         ratio = RATIOS[formula.name]
         m = steps * ratio.tails * ratio.step - ratio.added_to_m
@@ -57,6 +50,10 @@ class CandidateFormula(NamedTuple):
     @property
     def is_valid(self) -> bool:
         return self.formula not in _INVALID
+
+    @property
+    def is_plain(self) -> bool:
+        return self.formula in _PLAIN
 
     @property
     def steps(self) -> Any:
@@ -82,7 +79,7 @@ class CandidateFormula(NamedTuple):
             return None
         return [int(np.nanmin(self.m)), int(np.nanmax(self.m))]
 
-    def at(self, rows: Any) -> "CandidateFormula":
+    def at(self, rows: Any) -> "Candidate":
         """The candidate for some of the rows, which matters only if m differs by row."""
         return self._replace(m=self.m[rows]) if np.ndim(self.m) else self
 
@@ -121,25 +118,62 @@ class CandidateFormula(NamedTuple):
         return np.where(np.isnan(ceiling + self.m), np.nan, low)
 
 
-def implied_m(formula: CountFormula, b: Floats, p: Floats) -> Floats:
-    """The m at which each count gives its p-value. It is NaN where no m does, or every m does."""
-    ratio = RATIOS[formula.name]
-    with np.errstate(all="ignore"):
-        m = np.rint(ratio.tails * (b + ratio.added) / p) - ratio.added_to_m
-    return np.where((m >= 1) & (m <= MAX_M), m, np.nan)
+# This stands for every grid that is finer than the printed digits.
+ANY_FINE_GRID = Candidate(UPPER_BOUND, None)
 
 
-def leading_digits(m: int) -> str:
-    """The digits that it takes to choose m: "5" for 5000 and for 4999, but "1234" for 1234."""
-    if str(m).endswith("9") and len(above := str(m + 1).rstrip("0")) <= 2 and m > 10 ** len(above):
-        return above
-    return str(m).rstrip("0")
+class Source(NamedTuple):
+    """Where m or b came from: a column, with its heading, or a statement, with its m."""
+
+    place: Literal["m", "b", "neighbour", "option", "heading", "preamble", "past"]
+    detail: str | int
 
 
-def is_round(m: int) -> bool:
-    return len(leading_digits(m)) <= 1
+class Known(NamedTuple):
+    """What the options and the rest of the file say of a column."""
+
+    # An integer, or an array with one for each row.
+    m: Any = None
+    b: Floats | None = None
+    total: int | None = None
+    formula: CountFormula | None = None
+    sources: Sequence[Source] = ()
+    # The program whose headings the table has.
+    program: Program | None = None
+    # A given m that is not used, because that program divides each row by a share of it.
+    unused_m: int | None = None
+
+    @property
+    def has_counts(self) -> bool:
+        return self.m is not None or self.b is not None
+
+    @property
+    def says_counted(self) -> bool:
+        return bool(self.has_counts or self.formula or self.program)
+
+    @property
+    def m_differs_by_row(self) -> bool:
+        # Equation (1) has no meaning without its m, and is none of these programs' own.
+        return bool(self.program and self.program.m_differs_by_row and self.formula is not EXACT)
+
+    def names(self, candidate: Candidate) -> bool:
+        """Whether --formula, or else the layout, names the candidate's formula."""
+        return candidate.formula is (self.formula or (self.program and self.program.formula))
+
+    def is_default(self, m: int | None) -> bool:
+        if not (m and self.program):
+            return False
+        each = self.program.m_for_each_row
+        return m % each == 0 if each else m == self.program.usual_m
+
+
+def roundness(m: int | None) -> int:
+    """2 for 1000 or 999, 1 for 500, 2500 or 4999, and 0 for an m that few would ask for."""
+    texts = [] if m is None else [str(m), str(m + 1)]
+    patterns = ["100+", "[1-9]0*|[12]50+"]
+    return sum(any(re.fullmatch(pattern, text) for text in texts) for pattern in patterns)
 
 
 def is_usual(m: int | None) -> bool:
     """Whether m is a number of permutations that people ask for, such as 500 or 999."""
-    return m is not None and m >= _LEAST_USUAL_M and is_round(m)
+    return m is not None and m >= _LEAST_USUAL_M and roundness(m) > 0

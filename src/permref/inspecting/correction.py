@@ -1,16 +1,19 @@
-"""Valid p-values in place of a column's own, and the table with those added."""
+"""Valid p-values in place of a column's own, and what they do to its discoveries."""
 
+import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from permref.files.sheet import TEXT, Sheet
 from permref.formulas import B_PLUS_1_OVER_M, DOUBLED, EXACT, UPPER_BOUND
-from permref.inspecting.candidates import CandidateFormula
+from permref.inspecting import headings
+from permref.inspecting.candidates import Candidate, Known
 from permref.inspecting.columns import Column
-from permref.inspecting.inference.evidence import Known
-from permref.inspecting.inference.infer import Inspected, inspect_column
+from permref.inspecting.grids import Fit
+from permref.inspecting.rules import Inspected, inspect_column
 from permref.inspecting.selection import MOST_SEARCHED_APART, Selection
 from permref.lattice import Floats
 
@@ -18,44 +21,43 @@ from permref.lattice import Floats
 _CHUNK = 2**18
 # A value that was not rounded lies on the grid, so this share of a step is slack enough.
 _UNROUNDED_SLACK = 0.25
+# Counts often put a p-value exactly on its threshold, and a rounding error must not lift it over.
+_THRESHOLD_TOLERANCE = 1e-12
 
 
 class Correction(NamedTuple):
     values: Floats
     # The candidate behind the values, if the report does not settle it.
-    assumed: CandidateFormula | None
+    assumed: Candidate | None
 
 
-def corrected_values(one: Inspected, candidate: CandidateFormula, total: int | None) -> Floats:
-    """Recover each b as if `candidate` made the column, and give the valid p-value for it.
+def corrected_values(one: Inspected, fit: Fit, total: int | None) -> Floats:
+    """Recover each b as if the candidate made the column, and give the valid p-value for it.
 
     That is (b+1)/(m+1), or equation (1) given a total. The candidate must have an m.
     """
-    total = total or candidate.total
-    tails = DOUBLED.tails if candidate.formula is DOUBLED else 1
+    total = total or fit.candidate.total
+    tails = DOUBLED.tails if fit.candidate.formula is DOUBLED else 1
     b = None if one.known.b is None else one.column.each_row(one.known.b)
     result = np.empty(len(one.column.values))
     for start in range(0, len(result), _CHUNK):
         rows = slice(start, start + _CHUNK)
-        here = candidate.at(rows)
-        counts = _largest_counts(one, here, rows) if b is None else b[rows]
-        valid = CandidateFormula(EXACT if total else UPPER_BOUND, here.m, total)
+        counts = _largest_counts(one, fit, rows) if b is None else b[rows]
+        valid = Candidate(EXACT if total else UPPER_BOUND, fit.candidate.at(rows).m, total)
         result[rows] = valid.p_values(np.ceil(counts))
     return np.minimum(1, tails * result)
 
 
-def _largest_counts(one: Inspected, candidate: CandidateFormula, rows: slice) -> Floats:
+def _largest_counts(one: Inspected, fit: Fit, rows: slice) -> Floats:
     """The largest b that each cell allows, so that lost digits never make a p-value too small."""
-    column, inference, _ = one
+    column, candidate = one.column, fit.candidate.at(rows)
     values = column.values[rows]
     with np.errstate(invalid="ignore", over="ignore"):
-        slack = column.slack(values, inference.float32)
-        if inference.unrounded:
+        slack = column.sample.printing.slack(values)
+        if one.preferences(fit).unrounded:
             slack = np.minimum(slack, _UNROUNDED_SLACK / candidate.steps)
-        elif column.precision.decimals == 0:
-            slack = np.minimum(slack, _slack_of_whole_numbers(column, candidate))
         if candidate.formula is EXACT:
-            slack = slack + column.precision.slack(np.array([0.5]))
+            slack = slack + column.sample.printing.precision.slack(np.array([0.5]))
         ceiling = np.where(column.bounded[rows], values * (1 - 1e-9), values + slack)
         counts = np.maximum(candidate.largest_count(ceiling), 0)
     # (b+1)/m passes 1 at b = m, and that row can still be mended.
@@ -63,12 +65,114 @@ def _largest_counts(one: Inspected, candidate: CandidateFormula, rows: slice) ->
     return np.where(lost, np.nan, counts)
 
 
-def _slack_of_whole_numbers(column: Column, candidate: CandidateFormula) -> Any:
-    """In a column with no other digits, 0.000 may have been rounded, but a bare 0 was not."""
-    if not column.precision.padded:
-        return _UNROUNDED_SLACK / candidate.steps
-    fractions = (text.lower().partition("e")[0].partition(".")[2] for text in column.printed)
-    return 0.5 * 10.0 ** -max(map(len, fractions))
+class Consequence(NamedTuple):
+    """The effect of a correction on one family of tests. The fields are keys of the JSON."""
+
+    alpha: float
+    tests: int
+    zeros_expected_by_chance: float
+    # By method of adjustment: the discoveries as given and once corrected, and the least m at
+    # which any could survive.
+    before: dict[str, int]
+    after: dict[str, int]
+    least_m: dict[str, int]
+
+
+class OpenCandidate(NamedTuple):
+    """What would follow if one of the candidates of an unsettled column were the true one."""
+
+    candidate: Candidate
+    # The Benjamini–Hochberg discoveries. Those after correction are unknown if m is.
+    before: int
+    after: int | None
+    # Whether giving its m would be enough to settle on it.
+    is_settled_by_m: bool
+
+
+class Assessed(NamedTuple):
+    """An inspected column with all that follows from it."""
+
+    inspected: Inspected
+    # One for each of the column's parts, or None where no correction applies.
+    by_part: list[Consequence | None]
+    # The same for all the cells as one family of tests, if they are a matrix.
+    as_matrix: Consequence | None
+    open_candidates: list[OpenCandidate]
+
+
+def assess(one: Inspected, alpha: Fraction, total: int | None) -> Assessed:
+    column, settled = one.column, one.settled
+    if settled is None or settled.m is None:
+        return Assessed(one, [None] * len(column.parts), None, _open_candidates(one, alpha))
+    after = corrected_values(one, one.chosen[0], total)
+
+    def effect_on(part: Column, rows: slice) -> Consequence | None:
+        if headings.is_family_wise(part.name):
+            return None
+        return _consequence(part.values, after[rows], settled.at(rows), alpha, total)
+
+    height = len(column.sheet)
+    by_part = [
+        effect_on(part, slice(i * height, (i + 1) * height)) for i, part in enumerate(column.parts)
+    ]
+    return Assessed(
+        one, by_part, effect_on(column, slice(None)) if len(column.parts) > 2 else None, []
+    )
+
+
+def discoveries(p: Floats, alpha: Fraction) -> dict[str, int]:
+    """How many of the p-values each method of adjustment rejects. NaN is no test."""
+    n, level = int((~np.isnan(p)).sum()), float(alpha) * (1 + _THRESHOLD_TOLERANCE)
+    # Only values up to alpha can be rejected.
+    ordered = np.sort(p[p <= level])
+    rank = np.arange(1, len(ordered) + 1)
+    holm_stops = np.flatnonzero(ordered * (n - rank + 1) > level)
+    return {
+        "bonferroni": int((ordered * n <= level).sum()),
+        "holm": int(holm_stops[0]) if len(holm_stops) else len(ordered),
+        "benjamini_hochberg": int(rank[ordered * n <= level * rank].max(initial=0)),
+    }
+
+
+def _consequence(
+    before: Floats, after: Floats, candidate: Candidate, alpha: Fraction, total: int | None
+) -> Consequence | None:
+    tested = ~np.isnan(after)
+    if not (n := int(tested.sum())):
+        return None
+    # Under a null, b = 0 has the chance of its own p-value, which is the least that there is.
+    least_p = (EXACT if total else UPPER_BOUND).p_values(0, candidate.at(tested).m, total)
+    at_least_p = max(1, int((after[tested] <= least_p * (1 + 1e-9)).sum()))
+    return Consequence(
+        alpha=float(alpha),
+        tests=n,
+        zeros_expected_by_chance=float(np.sum(least_p * np.ones(n))),
+        before=discoveries(before[tested], alpha),
+        after=discoveries(after, alpha),
+        least_m={
+            "bonferroni": math.ceil(n / alpha) - 1,
+            "holm": math.ceil(n / alpha) - 1,
+            "benjamini_hochberg": math.ceil(n / (at_least_p * alpha)) - 1,
+        },
+    )
+
+
+def _open_candidates(one: Inspected, alpha: Fraction) -> list[OpenCandidate]:
+    def count(p: Floats) -> int:
+        return discoveries(p, alpha)["benjamini_hochberg"]
+
+    found = []
+    for fit in one.open_fits:
+        candidate, m = fit.candidate, fit.candidate.single_m
+        before = count(one.column.values)
+        after: int | None = before
+        if not candidate.is_valid:
+            after = None if candidate.m is None else count(corrected_values(one, fit, None))
+        can_be_told = m and not one.known.has_counts
+        told = Inspected(one.column, one.known._replace(m=m)).settled if can_be_told else None
+        is_settled_by_m = told is not None and told.formula is candidate.formula
+        found.append(OpenCandidate(candidate, before, after, is_settled_by_m))
+    return found
 
 
 # The table for --out, which corrects a column under an assumption if it must
@@ -78,42 +182,29 @@ def corrections(table: Sheet, selection: Selection, known: Known) -> dict[int, C
     """A correction for each column that some candidate with an m fits, by the column's position."""
     found: dict[int, Correction] = {}
     for one in selection.inspected:
-        if one.inference.settled or one.known.has_counts or not known.has_counts:
-            found |= _for_each_part(one, known.total, is_reported=True)
-        else:
-            # The report did not apply the given counts here, but no assumption may go against them.
-            with_counts = inspect_column(one.column, known)
-            found |= _for_each_part(with_counts, known.total, is_reported=False)
-    if not found:
-        for index in selection.considered[:MOST_SEARCHED_APART]:
-            alone = inspect_column(Column(table, index), known)
-            found |= _for_each_part(alone, known.total, is_reported=False)
+        # Where the report did not apply the given counts, no assumption may go against them.
+        is_reported = (one.settled and one.settled.m is not None) or not known.has_counts
+        if not is_reported and not one.known.has_counts:
+            one = inspect_column(one.column, known)
+        found |= _for_each_part(one, known.total, is_settled=one in selection.inspected)
+    for index in [] if found else selection.considered[:MOST_SEARCHED_APART]:
+        alone = inspect_column(Column(table, index), known)
+        found |= _for_each_part(alone, known.total, is_settled=False)
     return dict(sorted(found.items()))
 
 
-def _for_each_part(one: Inspected, total: int | None, is_reported: bool) -> dict[int, Correction]:
-    inference = one.inference
-    settled = inference.settled if inference.settled and inference.settled.m is not None else None
-    candidate = settled or _candidate_to_assume(one)
-    if candidate is None:
+def _for_each_part(one: Inspected, total: int | None, is_settled: bool) -> dict[int, Correction]:
+    usable = [fit for fit in one.chosen or one.open_fits if fit.candidate.m is not None]
+    # Zeros and ones say nothing of m, and a guess at it would be all that the correction held.
+    has_ground = one.sample.informative.any() or one.known.has_counts or one.known.program
+    if not usable or not has_ground:
         return {}
-    if not settled and candidate is not inference.contenders[0]:
-        # Only the likeliest candidate is known to give the values without rounding.
-        one = one._replace(inference=inference._replace(unrounded=False))
-    values = corrected_values(one, candidate, total)
-    parts, assumed = one.column.parts, None if settled and is_reported else candidate
-    return {
-        part.index: Correction(own, assumed)
-        for part, own in zip(parts, values.reshape(len(parts), -1), strict=True)
-    }
-
-
-def _candidate_to_assume(one: Inspected) -> CandidateFormula | None:
-    """The likeliest candidate, or an invalid one if a zero or a known count makes it suspect."""
-    usable = [candidate for candidate in one.inference.contenders if candidate.m is not None]
-    if not one.inference.settled and (one.column.zeros.any() or one.known.has_counts):
-        usable.sort(key=lambda candidate: candidate.is_valid)
-    return usable[0] if usable else None
+    if one.has_zero or one.known.has_counts:
+        usable.sort(key=lambda fit: fit.candidate.is_valid)
+    is_settled &= bool(one.settled and one.settled.m is not None and one.m_is_proved)
+    values = corrected_values(one, usable[0], total).reshape(len(one.column.parts), -1)
+    assumed = None if is_settled else usable[0].candidate
+    return {part.index: Correction(values[i], assumed) for i, part in enumerate(one.column.parts)}
 
 
 def with_corrections(table: Sheet, added: dict[int, Correction]) -> Sheet:

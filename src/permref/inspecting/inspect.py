@@ -14,14 +14,12 @@ from permref.files.summaries.foot import without_foot
 from permref.files.writer import require_writable_format, write_sheet
 from permref.formulas import EXACT
 from permref.inputs import MAX_M, InputError, brief, checked_alpha, one_of, whole_number
-from permref.inspecting.candidates import FORMULAS
-from permref.inspecting.columns import read_counts
-from permref.inspecting.consequences import assess
-from permref.inspecting.correction import corrections, with_corrections
-from permref.inspecting.inference.evidence import CountColumn, CountSource, Known, StatedM
-from permref.inspecting.report import findings, phrases
-from permref.inspecting.report.summary import build_report
-from permref.inspecting.selection import Selection, select
+from permref.inspecting import findings
+from permref.inspecting.candidates import FORMULAS, Known, Source
+from permref.inspecting.correction import assess, corrections, with_corrections
+from permref.inspecting.counts import read_counts
+from permref.inspecting.report import build_report
+from permref.inspecting.selection import Selection, names_p_values, select
 from permref.report import Report
 
 if TYPE_CHECKING:
@@ -105,13 +103,16 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
 def _read_table(source: Any, options: Options, names: list[str]) -> Sheet:
     if isinstance(source, str | os.PathLike):
         columns = [*names, *filter(None, (options.m_column, options.b_column))]
-        table = read_every_row(
-            os.fspath(source), sheet=options.sheet, encoding=options.encoding, columns=columns
-        )
-        return without_foot(table)
+        read = partial(read_every_row, sheet=options.sheet, encoding=options.encoding)
+        is_sought = partial(_has_columns, columns) if names else names_p_values
+        return without_foot(read(os.fspath(source), columns=columns, is_sought=is_sought))
     if not hasattr(source, "axes"):
         raise TypeError(f"path_or_frame must be a path or a DataFrame, got {brief(source)}")
     return Sheet.from_frame(source if source.ndim == 2 else source.to_frame(source.name or "p"))
+
+
+def _has_columns(names: list[str], table: Sheet) -> bool:
+    return all(map(table.has, names))
 
 
 def _known(table: Sheet, options: Options, total: int | None) -> Known:
@@ -120,16 +121,16 @@ def _known(table: Sheet, options: Options, total: int | None) -> Known:
         raise InputError("give --m or --m-column, not both")
     m: Any = None
     b, formula = None, None
-    sources: list[CountSource] = []
+    sources: list[Source] = []
     if options.m is not None:
         m = whole_number("m", options.m, 1, MAX_M)
-        sources.append(StatedM(m, "option"))
+        sources.append(Source("option", m))
     if options.m_column is not None:
         m = read_counts(table, table.index(options.m_column), "m")
-        sources.append(CountColumn("m", options.m_column))
+        sources.append(Source("m", options.m_column))
     if options.b_column is not None:
         b = read_counts(table, table.index(options.b_column), "b")
-        sources.append(CountColumn("b", options.b_column))
+        sources.append(Source("b", options.b_column))
         if m is not None and (b > m).any():
             raise InputError(f"{table.where(int((b > m).argmax()))}: b is larger than m")
     if options.formula is not None:
@@ -155,5 +156,5 @@ def _why_uncorrected(selection: Selection, known: Known) -> str:
         return "no column holds p-values. Name one with --column"
     unsettled = "m and the formula are not settled for any column"
     if known.has_counts:
-        return f"{unsettled}, as the values do not fit {phrases.of_sources(known.sources)}"
+        return f"{unsettled}, as the values do not fit {findings.of_sources(known.sources)}"
     return f"{unsettled}. Give --m, --m-column or --b-column"

@@ -1,24 +1,21 @@
 """Which columns hold permutation p-values.
 
-Headings and ranges give a shortlist. Each column on it goes through `infer`, and the results are
+Headings and ranges give a shortlist. Each column on it goes through the rules, and the results are
 then compared, since a column may explain its neighbour or show it to hold ordinary p-values.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from permref.files.sheet import Sheet, spread_rows
 from permref.inspecting import headings
-from permref.inspecting.candidates import is_usual
-from permref.inspecting.columns import Column, pooled
-from permref.inspecting.inference.evidence import FitsNeighbour, Known
-from permref.inspecting.inference.from_values import from_values
-from permref.inspecting.inference.infer import Inspected, inspect_column
-from permref.inspecting.programs import Program, all_programs, plain_words
+from permref.inspecting.candidates import Known, Source
+from permref.inspecting.columns import Column
+from permref.inspecting.grids import FEW_VALUES
+from permref.inspecting.headings import Program, all_programs, spellings
+from permref.inspecting.rules import Inspected, Rule, inspect_column
 
 # The share of a column that must lie between 0 and 1. Less is asked if its heading says p-value.
 _INSIDE_IF_NAMED, _INSIDE = 0.5, 0.9
@@ -35,15 +32,15 @@ MOST_SEARCHED_APART = 50
 
 
 class LeftOut(Enum):
-    """Why a column that could hold permutation p-values is not inspected."""
+    """Why a column that could hold permutation p-values is not inspected, as the JSON has it."""
 
-    ADJUSTED = auto()
-    TEXT = auto()
-    OTHER_NUMBERS = auto()
-    UNNAMED = auto()
-    UNNAMED_AND_OUT_OF_RANGE = auto()
-    NO_GRID = auto()
-    ROUNDED = auto()
+    ADJUSTED = "adjusted or transformed"
+    TEXT = "text or empty"
+    OTHER_NUMBERS = "counts or other numbers, not p-values"
+    UNNAMED = "between 0 and 1, but not named as p-values"
+    UNNAMED_AND_OUT_OF_RANGE = "not named as p-values, and not all between 0 and 1"
+    NO_GRID = "not on a grid of counts"
+    ROUNDED = "taken for ordinary p-values, rounded"
 
 
 class Selection(NamedTuple):
@@ -52,99 +49,81 @@ class Selection(NamedTuple):
     left_out: dict[int, LeftOut]
     # The columns that came nearest to being taken for permutation p-values, left out or not.
     considered: list[int]
-    # Whether zeros in a matrix were taken as placeholders.
-    has_placeholders: bool
 
 
-class _Listed(NamedTuple):
-    column: Column
-    program: Program | None = None
-
-
-@dataclass
-class _Shortlist:
-    listed: list[_Listed] = field(default_factory=list)
-    # The columns between 0 and 1 whose headings do not say p-value.
-    unnamed: list[int] = field(default_factory=list)
-    left_out: dict[int, LeftOut] = field(default_factory=dict)
+# Columns to inspect, each with the program whose layout it has.
+_Shortlist = dict[Column, Program | None]
 
 
 def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
     """Choose and inspect the columns: those that the user names, or else any that qualify."""
-    shortlist = _shortlist_by_name(sheet, names) if names else _shortlist_by_heading(sheet)
-    listed, left_out = shortlist.listed, shortlist.left_out
-    for column in _sampled_columns(sheet, shortlist.unnamed):
-        if _proves_itself(column):
-            listed.append(_Listed(pooled([Column(sheet, part.index) for part in column.parts])))
-        else:
-            left_out |= _each_part(column, LeftOut.UNNAMED)
-    parts = [part for column, _ in listed for part in column.parts]
-    considered = [part.index for part in parts]
-    if not names and not any(headings.is_p_value(part.name) for part in parts):
+    listed, left_out = _shortlist_by_name(sheet, names) if names else _shortlist_by_heading(sheet)
+    considered = [part.index for column in listed for part in column.parts]
+    if not names and not any(headings.is_p_value(sheet.header[index]) for index in considered):
         considered = sorted({*considered, *_all_probabilities(sheet)})
-
     found = []
-    for column, program in listed:
-        is_meant = bool(names) or _is_meant(column, program, listed)
+    for column, program in listed.items():
+        is_meant = bool(names) or _is_meant(column, listed)
         own = known._replace(program=program) if is_meant else Known()
         trusts_file = bool(program) or (is_meant and not headings.is_parametric(column.name))
         found += _together_or_apart(column, own, trusts_file)
-
     found = [_with_help_of_neighbour(one, found) for one in found]
     if not names:
         found = [_unless_another_is_valid(one, found) for one in found]
-        reasons = [_reason_to_leave_out(one, found) for one in found]
-        for one, reason in zip(found, reasons, strict=True):
-            left_out |= _each_part(one.column, reason) if reason else {}
-        found = [one for one, reason in zip(found, reasons, strict=True) if not reason]
-    return Selection(
-        inspected=sorted(found, key=lambda one: one.column.index),
-        left_out=dict(sorted(left_out.items())),
-        considered=considered,
-        has_placeholders=any(part.placeholders is not None for part in parts),
-    )
+        for one in found:
+            if reason := _reason_to_leave_out(one, found):
+                left_out |= {part.index: reason for part in one.column.parts}
+    kept = [one for one in found if one.column.index not in left_out]
+    kept.sort(key=lambda one: one.column.index)
+    return Selection(kept, dict(sorted(left_out.items())), considered)
 
 
-def _each_part(column: Column, reason: LeftOut) -> dict[int, LeftOut]:
-    return {part.index: reason for part in column.parts}
+def names_p_values(sheet: Sheet) -> bool:
+    """Whether the headings of a table say that it holds p-values, and its numbers agree."""
+    listed, _ = _shortlist_by_heading(sheet)
+    return any(program or headings.is_p_value(one.name) for one, program in listed.items())
 
 
-# The shortlist, from headings and ranges
-
-
-def _shortlist_by_name(sheet: Sheet, names: list[str]) -> _Shortlist:
-    found = _Shortlist()
+def _shortlist_by_name(sheet: Sheet, names: list[str]) -> tuple[_Shortlist, dict[int, LeftOut]]:
+    listed, left_out = _Shortlist(), {}
     programs = {index: program for program, indices in _layouts(sheet) for index in indices}
     for index in dict.fromkeys(map(sheet.index, names)):
         if _is_numeric(sheet, index) and _share_inside(sheet, index) < _INSIDE_IF_NAMED:
-            found.left_out[index] = LeftOut.OTHER_NUMBERS
+            left_out[index] = LeftOut.OTHER_NUMBERS
         else:
-            found.listed.append(_Listed(Column(sheet, index), programs.get(index)))
-    return found
+            listed[Column(sheet, index)] = programs.get(index)
+    return listed, left_out
 
 
-def _shortlist_by_heading(sheet: Sheet) -> _Shortlist:
-    found = _Shortlist()
-    for program, indices in _layouts(sheet):
-        found.listed.append(_Listed(pooled([Column(sheet, index) for index in indices]), program))
-    claimed = {part.index for column, _ in found.listed for part in column.parts}
-    others = [index for index in range(len(sheet.header)) if index not in claimed]
-    if not claimed and (matrix := _matrix(sheet)):
-        found.listed.append(_Listed(pooled(_without_placeholders(sheet, matrix))))
-        others = sorted(set(others) - set(matrix))
-    for index in others:
+def _shortlist_by_heading(sheet: Sheet) -> tuple[_Shortlist, dict[int, LeftOut]]:
+    listed: _Shortlist = {_pooled(sheet, indices): program for program, indices in _layouts(sheet)}
+    if not listed and (matrix := _matrix(sheet)):
+        listed[Column.pooled(_without_placeholders(sheet, matrix))] = None
+    claimed = {part.index for column in listed for part in column.parts}
+    left_out = {}
+    for index in sorted(set(range(len(sheet.header))) - claimed):
         heading, inside = sheet.header[index], _share_inside(sheet, index)
         is_named = headings.is_p_value(heading)
         if headings.is_adjusted(heading) and (is_named or inside >= _INSIDE):
-            found.left_out[index] = LeftOut.ADJUSTED
+            left_out[index] = LeftOut.ADJUSTED
         elif is_named and inside >= (_INSIDE if len(heading) <= 2 else _INSIDE_IF_NAMED):
-            found.listed.append(_Listed(Column(sheet, index)))
+            listed[Column(sheet, index)] = None
         elif is_named and headings.plainly_names_p_value(heading):
-            is_numeric = _is_numeric(sheet, index)
-            found.left_out[index] = LeftOut.OTHER_NUMBERS if is_numeric else LeftOut.TEXT
+            left_out[index] = LeftOut.OTHER_NUMBERS if _is_numeric(sheet, index) else LeftOut.TEXT
         elif inside >= _INSIDE and _has_fractions(sheet, index):
-            found.unnamed.append(index)
-    return found
+            left_out[index] = LeftOut.UNNAMED
+    unnamed = [index for index, reason in left_out.items() if reason is LeftOut.UNNAMED]
+    small = sheet.take(spread_rows(len(sheet))) if unnamed else sheet
+    for indices in [[i] for i in unnamed] if len(unnamed) <= MOST_SEARCHED_APART else [unnamed]:
+        if _proves_itself(_pooled(small, indices)):
+            listed[_pooled(sheet, indices)] = None
+            for index in indices:
+                del left_out[index]
+    return listed, left_out
+
+
+def _pooled(sheet: Sheet, indices: list[int]) -> Column:
+    return Column.pooled([Column(sheet, index) for index in indices])
 
 
 def _is_numeric(sheet: Sheet, index: int) -> bool:
@@ -166,7 +145,8 @@ def _layouts(sheet: Sheet) -> list[tuple[Program, list[int]]]:
     """The programs whose headings the table has, each with its columns of p-values."""
     found: list[tuple[Program, list[int]]] = []
     free = [index for index in range(len(sheet.header)) if _is_numeric(sheet, index)]
-    words = set(map(plain_words, [*sheet.header, *sheet.preamble.splitlines()[:_TITLE_LINES]]))
+    texts = [*sheet.header, *sheet.preamble.splitlines()[:_TITLE_LINES]]
+    words = {spelling for text in texts for spelling in spellings(text)}
     for program in filter(lambda program: program.wrote(words), all_programs()):
         indices = [index for index in free if program.holds_p_values(sheet.header[index])]
         # The same headings also stand over counts, means, and flags of 0 or 1.
@@ -197,7 +177,7 @@ def _matrix(sheet: Sheet) -> list[int]:
     named = [index for index in numeric if headings.plainly_names_p_value(header[index])]
     if named:
         kinds = {
-            (headings.is_permutation(header[i]), headings.is_parametric(header[i])) for i in named
+            (headings.says_counted(header[i]), headings.is_parametric(header[i])) for i in named
         }
         are_alike = named == numeric and len(kinds) == 1
         return numeric if are_alike and len(named) >= _LEAST_MATRIX else []
@@ -215,24 +195,13 @@ def _without_placeholders(sheet: Sheet, indices: list[int]) -> list[Column]:
     if len(indices) != len(sheet) or len(indices) < _LEAST_MATRIX:
         return columns
     square = np.array([column.values for column in columns])
-    above, below = np.triu(square, 1), np.tril(square, -1).T
-    if square.diagonal().any():
+    above, below = np.nan_to_num([np.triu(square, 1), np.tril(square, -1).T])
+    if square.diagonal().any() or (above.any() and below.any() and not np.allclose(above, below)):
         return columns
     # Some programs fill one triangle, and leave the other at zero as well.
-    unused = np.eye(len(square), dtype=bool)
-    if not np.nan_to_num(above).any() or not np.nan_to_num(below).any():
-        unused = np.tri(len(square), dtype=bool)
-        unused = unused if np.nan_to_num(above).any() else unused.T
-    elif not np.allclose(above, below, equal_nan=True):
-        return columns
+    lower = np.tri(len(square), dtype=bool)
+    unused = (lower | ~above.any()) & (lower.T | ~below.any())
     return [Column(sheet, index, rows) for index, rows in zip(indices, unused, strict=True)]
-
-
-def _sampled_columns(sheet: Sheet, indices: list[int]) -> Iterator[Column]:
-    """The columns cut down to a sample of rows, and pooled if there are many."""
-    small = sheet.take(spread_rows(len(sheet))) if indices else sheet
-    columns = [Column(small, i) for i in indices]
-    yield from columns if len(columns) <= MOST_SEARCHED_APART else [pooled(columns)]
 
 
 def _proves_itself(column: Column) -> bool:
@@ -240,31 +209,25 @@ def _proves_itself(column: Column) -> bool:
 
     Steps of 1/1001 or 1/999 come only of permutations, whereas steps of 1/200 may be shares.
     """
-    if headings.is_other_quantity(column.name):
-        return False
     try:
-        if column.impossible.any() or not len(column.sampled_rows):
+        if headings.is_other_quantity(column.name) or column.impossible.any():
             return False
     except ValueError:
         # It has text among its numbers.
         return False
-    found = from_values(column, Known())
-    best = found.candidates[0] if found.is_permutation and not found.may_be_rounded else None
-    return best is not None and is_usual(best.single_m) and best.steps % 10 != 0
+    alone = Inspected(column, Known())
+    return alone.shows_usual_m and alone.best.steps % 10 != 0
 
 
-# Inspecting each column of the shortlist
+def _says_counted(column: Column, program: Program | None) -> bool:
+    return program is not None or headings.says_counted(column.name)
 
 
-def _says_permutation(column: Column, program: Program | None) -> bool:
-    return program is not None or headings.is_permutation(column.name)
-
-
-def _is_meant(column: Column, program: Program | None, listed: list[_Listed]) -> bool:
+def _is_meant(column: Column, listed: _Shortlist) -> bool:
     """Whether a number of permutations is about this column, and not about one beside it."""
-    if any(_says_permutation(*other) for other in listed):
-        return _says_permutation(column, program)
-    all_parametric = all(headings.is_parametric(other.column.name) for other in listed)
+    if any(_says_counted(*other) for other in listed.items()):
+        return _says_counted(column, listed[column])
+    all_parametric = all(headings.is_parametric(other.name) for other in listed)
     return all_parametric or not headings.is_parametric(column.name)
 
 
@@ -274,64 +237,64 @@ def _together_or_apart(column: Column, known: Known, trusts_file: bool) -> list[
     if not 1 < len(column.parts) <= MOST_SEARCHED_APART or _share_a_grid(together):
         return [together]
     apart = [inspect_column(part, known, trusts_file) for part in column.parts]
-    return apart if any(one.inference.is_permutation for one in apart) else [together]
+    return apart if any(map(_holds_counts, apart)) else [together]
+
+
+def _holds_counts(one: Inspected) -> bool:
+    return bool(one.fits) and one.is_counted
 
 
 def _share_a_grid(together: Inspected) -> bool:
     """Whether the columns have a grid, and none of them keeps to a coarser one."""
-    if not together.inference.is_permutation:
+    if not _holds_counts(together) or (together.best.varies and not together.known.program):
         return False
-    best = together.inference.candidates[0]
+    best = together.best
     if best.single_m is None or best.has_half_counts or best.steps % 1 or together.known.has_counts:
         return True
     for part in together.column.parts:
-        counts = np.rint(part.distinct * best.steps).astype(np.int64)
-        common_factor = np.gcd.reduce(np.append(counts, int(best.steps)))
-        if len(counts) >= _ENOUGH_DISTINCT and common_factor > 1:
+        counts = np.rint(part.tally[0] * best.steps).astype(np.int64)
+        if len(counts) >= _ENOUGH_DISTINCT and np.gcd.reduce(np.r_[counts, int(best.steps)]) > 1:
             return False
     return True
 
 
-# Comparing each result with its neighbours
-
-
 def _with_help_of_neighbour(own: Inspected, found: list[Inspected]) -> Inspected:
-    """A column with few distinct values takes the formula of one with more, if it fits that."""
-    values = own.column.distinct
-    has_few = 0 < len(values) < _ENOUGH_DISTINCT
-    if not has_few or own.known.program or headings.is_parametric(own.column.name):
+    """A column of few values, such as all 1, takes the m of a settled one whose steps it has."""
+    values, known = own.sample.values, own.known
+    if own.settled or known.has_counts or not 0 < len(values) < FEW_VALUES or own.has_zero:
         return own
-    # Values with few digits would fit any grid, so they must agree to about three.
-    slack = np.minimum(own.column.precision.slack(values), 1e-3 * values + 1e-12)
-    for other, inference, _ in found[:MOST_SEARCHED_APART]:
-        settled = inference.settled
-        helps = inference.m not in (None, own.inference.m) and len(other.distinct) > len(values)
-        if settled and helps and settled.fits(values, slack):
-            borrowed = inference._replace(reasons=[FitsNeighbour(other.name)], program=None)
-            return own._replace(inference=borrowed)
+    # Values with few digits would fit any grid, so they must agree to about four.
+    slack = np.minimum(own.sample.slack, 1e-4 * values)
+    for other in found[:MOST_SEARCHED_APART]:
+        if other.settled and (m := other.settled.single_m) and other.settled.fits(values, slack):
+            sources = [Source("neighbour", other.column.name)]
+            formula = other.settled.formula if other.settled.is_valid else None
+            total = other.settled.total or known.total
+            return Inspected(own.column, Known(m, None, total, formula, sources))
     return own
 
 
 def _unless_another_is_valid(own: Inspected, found: list[Inspected]) -> Inspected:
     """If m explains a valid column, it is no evidence against rounded p-values beside it."""
-    has_valid = any(one.inference.settled and not one.inference.accuses for one in found)
-    says_permutation = _says_permutation(own.column, own.known.program)
-    if not own.inference.accuses or not has_valid or says_permutation:
+    is_beside_valid = own.verdict != "pass" and any(one.verdict == "pass" for one in found)
+    if not is_beside_valid or _says_counted(own.column, own.known.program):
         return own
     return inspect_column(own.column, Known(), trusts_file=False)
 
 
 def _reason_to_leave_out(own: Inspected, found: list[Inspected]) -> LeftOut | None:
-    column, inference, known = own
-    if inference.is_permutation or _says_permutation(column, known.program):
+    column = own.column
+    # A hint in the heading yields to values that fit no grid, unless a zero makes them suspect.
+    is_suspect = _says_counted(column, own.known.program) and (own.has_zero or own.known.has_counts)
+    if _holds_counts(own) or is_suspect:
         return None
     if column.impossible.any() and not headings.plainly_names_p_value(column.name):
         return LeftOut.UNNAMED_AND_OUT_OF_RANGE
-    if not any(one.inference.is_permutation for one in found):
+    if not any(map(_holds_counts, found)):
         return None
-    if not inference.contenders:
+    if own.rule is not Rule.NOT_COUNTED or not any(fit.as_written for fit in own.fits):
         return LeftOut.NO_GRID
-    beside_named = any(_says_permutation(one.column, one.known.program) for one in found)
-    if beside_named or headings.is_parametric(column.name):
-        return LeftOut.ROUNDED
-    return None
+    # Short decimals in a file that rounds nothing else may well be counts themselves.
+    beside_named = any(_says_counted(one.column, one.known.program) for one in found)
+    may_be_counts = column.sample.printing.is_uncut and own.open_fits and not beside_named
+    return None if may_be_counts else LeftOut.ROUNDED

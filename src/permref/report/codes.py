@@ -329,7 +329,10 @@ class InspectCode(FindingKind):
     """Of `inspect`."""
 
     ZERO_P = ("P-values of zero.", _CORRECT)
-    PRINTED_ZERO = ("Zeros that may come of rounding or underflow.", "Print significant digits.")
+    PRINTED_ZERO = (
+        "Zeros that may come of rounding or underflow.",
+        "Report a bound, such as p < 0.001, in place of each zero.",
+    )
     IMPOSSIBLE_P = "P-values below 0 or above 1."
     USES_ESTIMATE = ("The p-values leave out the observed data.", _CORRECT)
     MID_P = "Ties count half, which understates p; the file cannot undo that."

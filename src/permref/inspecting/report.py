@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from permref.files.sheet import Sheet
+from permref.inspecting import findings
+from permref.inspecting.candidates import ANY_FINE_GRID
 from permref.inspecting.columns import Column
-from permref.inspecting.consequences import Assessed, Consequence, OpenCandidate, is_matrix
-from permref.inspecting.programs import defaulting_to
-from permref.inspecting.report import findings, phrases
+from permref.inspecting.correction import Assessed, Consequence, OpenCandidate
+from permref.inspecting.headings import all_programs
 from permref.inspecting.selection import Selection
 from permref.report import Report, Table
 from permref.report.plot_data import Histogram
@@ -37,7 +38,8 @@ def build_report(
         columns += parts
         matrices += [matrix] if matrix else []
         shown += [matrix] if matrix else parts
-    others = _other_columns(table, selection)
+    seen = {part.index for one in selection.inspected for part in one.column.parts}
+    others = sorted(set(range(len(table.header))) - seen - set(selection.left_out))
     report = Report(
         command="inspect",
         subject=table.name,
@@ -52,40 +54,29 @@ def build_report(
         details={
             "columns": columns,
             "matrices": matrices,
-            "left_out": {
-                table.header[index]: findings.LEFT_OUT[reason]
-                for index, reason in selection.left_out.items()
-            },
+            "left_out": {table.header[i]: why.value for i, why in selection.left_out.items()},
             "other_columns": [table.header[index] for index in others],
         },
         tables=_tables(shown),
         plots=[Histogram(facts["name"], facts["histogram"], facts["zeros"]) for facts in shown],
         settings=settings,
     )
-    return replace(report, summary=_headline(shown, report.verdict))
-
-
-def _other_columns(table: Sheet, selection: Selection) -> list[int]:
-    """Those that were neither inspected nor left out for a reason of their own."""
-    seen = {part.index for one in selection.inspected for part in one.column.parts}
-    return sorted(set(range(len(table.header))) - seen - set(selection.left_out))
-
-
-# The JSON
+    return replace(report, summary=_headline(assessments, report.verdict))
 
 
 def _facts(assessed: Assessed) -> tuple[list[Facts], Facts | None]:
     """The facts on each part of a column, and on all of them together if they are a matrix."""
-    column, inference, known = assessed.inspected
-    settled = inference.settled
+    one = assessed.inspected
+    column, settled, program = one.column, one.settled, one.known.program
+    candidates = [fit.candidate for fit in one.fits] + [ANY_FINE_GRID] * one.may_hide_grid
+    each_m = {candidate.single_m for candidate in candidates}
+    agreed_m = each_m.pop() if len(each_m) == 1 and one.known.has_counts else None
     shared = {
-        "m": inference.m,
+        "m": settled.single_m if settled else agreed_m,
         "m_range": settled and settled.m_range,
         "formula": settled and settled.formula.name,
-        "layout": known.program and known.program.name,
-        "readings": [
-            {"formula": one.formula.name, "m": one.single_m} for one in inference.candidates
-        ],
+        "layout": program and program.name,
+        "readings": [{"formula": each.formula.name, "m": each.single_m} for each in candidates],
         "open_readings": list(map(_open_reading, assessed.open_candidates)),
     }
 
@@ -93,7 +84,7 @@ def _facts(assessed: Assessed) -> tuple[list[Facts], Facts | None]:
         return _cell_counts(part) | shared | {"consequence": effect and effect._asdict()}
 
     parts = list(map(facts_on, column.parts, assessed.by_part))
-    if not is_matrix(column):
+    if len(parts) <= 2:
         return parts, None
     name = f"{column.name} to {column.parts[-1].name}"
     return parts, facts_on(column, assessed.as_matrix) | {"name": name, "columns": len(parts)}
@@ -115,41 +106,79 @@ def _cell_counts(column: Column) -> Facts:
 
 
 def _open_reading(one: OpenCandidate) -> dict[str, Any]:
-    candidate = one.candidate
+    candidate, m = one.candidate, one.candidate.single_m
+    alike = (p for p in all_programs() if p.formula is candidate.formula and not p.m_differs_by_row)
     return {
         "formula": candidate.formula.name,
-        "m": candidate.single_m,
-        "text": phrases.of_candidate(candidate),
+        "m": m,
+        "text": findings.of_candidate(candidate),
         "verdict": "pass" if candidate.is_valid else "fail",
         "discoveries": {"before": one.before, "after": one.after},
-        "usual_in": defaulting_to(candidate),
-        "option": findings.option_for(one),
+        "usual_in": list(dict.fromkeys(p.name for p in alike if m and p.usual_m == m)),
+        "option": f"--m {m}" if one.is_settled_by_m else f"--formula {candidate.formula.name}",
     }
 
 
-# The headline and the tables
-
-
-def _headline(columns: Sequence[Facts], verdict: str) -> str:
-    if not columns:
+def _headline(assessments: Sequence[Assessed], verdict: str) -> str:
+    """The column that gives the verdict: what it is, what would change, and what to do."""
+    if not assessments:
         return "No column of p-values was found."
-    if verdict == "inconclusive":
-        return "The file alone does not show how these p-values were computed."
-    if verdict == "pass":
-        return "The formula counts the observed data, and no p-value is impossible."
-    text = "Some of these p-values are not valid."
-    for facts, method in product(columns, reversed(_METHODS)):
-        if (effect := facts["consequence"]) and effect["before"][method] > effect["after"][method]:
-            return (
-                f"{text} Correcting {_subject(facts)} takes its {_METHODS[method]} discoveries "
-                f"from {effect['before'][method]:,} to {effect['after'][method]:,}."
-            )
-    return text
+    deciding = [one for one in assessments if one.inspected.verdict == verdict]
+    first = max(deciding, key=lambda one: (bool(_change(one)), bool(one.open_candidates)))
+    more = f" {len(deciding) - 1:,} more below." * (len(deciding) > 1)
+    what, option = _what_it_is(first)
+    advice = f" Give {option}." * bool(option)
+    return f"{findings.subject(first.inspected.column)} {what}{_change(first)}{advice}{more}"
+
+
+def _what_it_is(assessed: Assessed) -> tuple[str, str]:
+    """The rest of a sentence that starts with the column's name, and any option that would help."""
+    one, settled, readings = (
+        assessed.inspected,
+        assessed.inspected.settled,
+        assessed.open_candidates,
+    )
+    if one.column.impossible.any():
+        return "is not valid: it has values outside 0 to 1.", ""
+    if settled and settled.is_valid:
+        no_zero = "has no zero, and " * (not one.has_zero)
+        return f"{no_zero}fits {findings.of_candidate(settled)}, which is valid.", ""
+    if settled:
+        option = "--m-column or --b-column" if settled.varies else "--m"
+        advice = f"{option} to see which discoveries stand" * (settled.m is None)
+        made_by = findings.of_candidate(settled)
+        return f"is not valid: it is {made_by}, which leaves out the observed data.", advice
+    if not readings:
+        return findings.doubt(one), ""
+    kinds = {True: "the valid", False: "the invalid"}
+    texts = [
+        f"{kinds[x.candidate.is_valid]} {findings.of_candidate(x.candidate)}" for x in readings
+    ]
+    if one.looks_exact or not one.is_counted:
+        texts.insert(0, "an exact test" if one.looks_exact else "ordinary p-values, rounded")
+    by_m = {each.is_settled_by_m for each in readings if each.candidate.m is not None} == {True}
+    return f"may be {', or '.join(texts)}.", f"{'--m' if by_m else '--formula'} to decide"
+
+
+def _change(assessed: Assessed) -> str:
+    """A sentence on the discoveries that a correction would change, if there are any."""
+    for one in assessed.open_candidates:
+        if one.after not in (None, one.before):
+            counts = f"from {one.before:,} to {one.after:,}"
+            return f" If it is invalid, its Benjamini–Hochberg discoveries fall {counts}."
+    lead = " Correcting it" if assessed.inspected.m_is_proved else " At that m, correcting it"
+    effects = filter(None, [assessed.as_matrix] if assessed.as_matrix else assessed.by_part)
+    for (method, name), effect in product(reversed(_METHODS.items()), effects):
+        before, after = effect.before[method], effect.after[method]
+        if before != after and method == "benjamini_hochberg":
+            return f"{lead} takes its {name} discoveries from {before:,} to {after:,}."
+        if before != after:
+            kept = f"Benjamini–Hochberg discoveries ({effect.after['benjamini_hochberg']:,})"
+            return f"{lead} leaves its {kept} standing, but changes those by {name}'s method."
+    return ""
 
 
 def _tables(columns: Sequence[Facts]) -> list[Table]:
-    if not columns:
-        return []
     shown = columns[:_SHOWN_COLUMNS]
     rows = [
         [
@@ -163,7 +192,8 @@ def _tables(columns: Sequence[Facts]) -> list[Table]:
     more = f"And {len(columns) - len(shown):,} more in --json." if len(columns) > len(shown) else ""
     header = ["column", "cells", "zeros", "missing", "m (permutations)", "formula"]
     effects = [_discoveries_table(facts) for facts in shown if facts["consequence"]]
-    return [Table("Columns", header, rows, more), *effects[:_SHOWN_EFFECTS]]
+    # The findings say all that there is to say of a single column.
+    return [Table("Columns", header, rows, more)] * (len(rows) > 1) + effects[:_SHOWN_EFFECTS]
 
 
 def _discoveries_table(facts: Facts) -> Table:

@@ -1,0 +1,228 @@
+"""Step 3: the rules that decide, and the preferences that order the candidates for them.
+
+docs/result-files.md has each as a table, with the same rows in the same order.
+"""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from permref.formulas import EXACT
+from permref.inspecting import counts, grids, headings
+from permref.inspecting.candidates import ANY_FINE_GRID, Candidate, Known, is_usual, roundness
+from permref.inspecting.columns import Column
+from permref.inspecting.grids import BEYOND_LUCK, FEW_VALUES, UNLIKELY, Fit
+
+# A value is about as common as the next one up, so 1 such pile in 1,000 has none below it.
+_PILE = 10
+
+
+class Rule(Enum):
+    EXACT_TEST = auto()
+    NO_FIT = auto()
+    NOT_COUNTED = auto()
+    NAMED = auto()
+    TRUE_ZERO = auto()
+    PRINTED_ZERO = auto()
+    VALID = auto()
+    OPEN = auto()
+
+
+# The first rule that holds of a column decides it.
+RULES: dict[Rule, Callable[["Inspected"], bool]] = {
+    Rule.EXACT_TEST: lambda column: column.looks_exact,
+    Rule.NO_FIT: lambda column: not column.fits,
+    Rule.NOT_COUNTED: lambda column: not column.is_counted,
+    Rule.NAMED: lambda column: column.is_named,
+    Rule.TRUE_ZERO: lambda column: column.has_true_zero,
+    Rule.PRINTED_ZERO: lambda column: column.has_zero,
+    Rule.VALID: lambda column: column.is_plainly_valid,
+    Rule.OPEN: lambda column: True,
+}
+
+
+class Preferences(NamedTuple):
+    """Of two candidates, the likelier is the first to meet one of these that the other does not."""
+
+    round: bool
+    named: bool
+    pile: bool
+    plain: bool
+    default: bool
+    unrounded: bool
+
+
+def inspect_column(column: Column, known: Known, trusts_file: bool = True) -> "Inspected":
+    """Find what made a column. With `trusts_file`, an m that the file states applies to it."""
+    if known.m_differs_by_row and isinstance(known.m, int):
+        known = known._replace(m=None, unused_m=known.m, sources=known.sources[1:])
+    alone, in_file = Inspected(column, known), [counts.step_past_one(column, known)]
+    if not known.has_counts and not (alone.settled and alone.shows_usual_m):
+        in_file.append(counts.explaining_columns(column, known))
+        if trusts_file and not known.m_differs_by_row:
+            in_file.append(counts.statements_of_m(column, known))
+    for told in chain(*in_file):
+        found = Inspected(column, told)
+        # An m that fits only because its grid is so fine yields to a grid that the values show.
+        if found.fits and (found.shows_grid or told.b is not None or not alone.shows_grid):
+            return found
+    return alone
+
+
+class Inspected:
+    """A column with what is known of it, and all that the rules find."""
+
+    def __init__(self, column: Column, known: Known) -> None:
+        self.column, self.known, self.sample = column, known, column.sample
+        self.has_zero = bool(column.zeros.any())
+        # A cell such as <0.001 may stand for the zero that seems to be absent.
+        self._may_have_zero = self.has_zero or column.bounded.any()
+        # Whether anything but its values says that it holds permutation p-values.
+        by_heading = all(headings.says_counted(part.name) for part in column.parts)
+        self.is_told = known.says_counted or by_heading
+        if known.has_counts:
+            found = counts.fits_with_counts(column, known)
+        else:
+            found = grids.fits_by_values(column, known, self.is_told)
+        # Every candidate that could have made the values, the likeliest first.
+        self.fits = sorted(found, key=lambda fit: -roundness(fit.candidate.single_m))
+        self.fits.sort(key=self.preferences, reverse=True)
+        self.shows_grid = any(fit.is_shown for fit in self.fits)
+        self.shows_usual_m = self.shows_grid and is_usual(self.best.single_m)
+        self.may_hide_grid = not (known.has_counts or self.shows_grid) and self.sample.is_coarse
+        self.rule = next(rule for rule, holds in RULES.items() if holds(self))
+
+    def preferences(self, fit: Fit) -> Preferences:
+        candidate, known, sample = fit.candidate, self.known, self.sample
+        has_pile = sample.frequencies[0] >= _PILE and not self._may_have_zero
+        below = sample.values[:1] - sample.slack[:1] * (1 + 1e-6)
+        m, is_default = candidate.single_m, known.is_default(candidate.single_m)
+        # With m = 599 a rare formula has the grid of b/1200, so it is not the likelier for that.
+        is_round = m and roundness(m) and (m % 10 == 0 or candidate.is_plain or known.names(candidate))
+        return Preferences(
+            round=bool(known.m is not None or is_round or is_default),
+            named=known.names(candidate),
+            pile=has_pile
+            and isinstance(candidate.m, int)
+            and candidate.largest_count(below)[0] < 0,
+            plain=candidate.is_plain,
+            default=is_default and (fit.suits_print or fit.is_shown),
+            unrounded=fit.as_written and not sample.printing.precision.padded,
+        )
+
+    @cached_property
+    def likeliest(self) -> list[Fit]:
+        """The candidates that no preference parts from the first, less those on unlikely grids."""
+        first = self.preferences(self.fits[0])
+        tied = [fit for fit in self.fits if self.preferences(fit) == first]
+        least = min(fit.log_chance for fit in tied)
+        return [fit for fit in tied if least - fit.log_chance > UNLIKELY]
+
+    @property
+    def best(self) -> Candidate:
+        return self.likeliest[0].candidate
+
+    def first(self, valid: bool) -> list[Fit]:
+        """The likeliest valid candidate or invalid one, if there is one, and plain if possible."""
+        own = [fit for fit in [*self.likeliest, *self.fits] if fit.candidate.is_valid == valid]
+        return sorted(own, key=lambda fit: (not fit.candidate.is_plain, not fit.as_written))[:1]
+
+    @cached_property
+    def looks_exact(self) -> bool:
+        if self.known.says_counted or self.shows_usual_m:
+            return False
+        if not self.shows_grid or self.best.varies:
+            return grids.are_over_powers_of_two(self.sample)
+        # An exact test gives no zero, but a larger one beside it may be rounded to that.
+        may_be_larger = self.sample.printing.may_round_to_zero(None) and not self.is_told
+        if self.has_zero and (not may_be_larger or grids.fills_grid(self.sample, self.best)):
+            return False
+        return grids.is_exact_test_grid(self.sample, self.best)
+
+    @property
+    def is_counted(self) -> bool:
+        if self.is_told or not self.shows_grid:
+            return self.is_told
+        # A few fractions and a zero may come of exact tests, so they are not enough to accuse.
+        has_enough = self.sample.informative.sum() >= FEW_VALUES or self.shows_usual_m
+        return has_enough or not self.has_zero or grids.fills_grid(self.sample, self.best)
+
+    @property
+    def is_named(self) -> bool:
+        # A zero speaks against a valid layout, though it may have been rounded.
+        is_doubtful = self.best.is_valid and self.has_zero and not self.known.formula
+        return self.known.names(self.best) and not is_doubtful
+
+    @property
+    def has_true_zero(self) -> bool:
+        """Whether it has a zero that rounding cannot explain."""
+        rivals, printing = self.likeliest if self.is_named else self.fits, self.sample.printing
+        if not self.has_zero or all(fit.candidate.is_valid for fit in rivals):
+            return False
+        is_bare = not self.sample.informative.any()
+        if printing.is_uncut and (is_bare or any(fit.as_written for fit in rivals)):
+            return True
+        at_zero = [fit.candidate.at(self.column.zeros) for fit in rivals]
+        at_zero += [ANY_FINE_GRID] * (self.may_hide_grid and not self.is_named)
+        if any(one.is_valid and one.is_plain for one in at_zero):
+            return False
+        # Given b, every valid formula has been tried. Equation (1) has not, for want of a total.
+        is_open = any(printing.may_round_to_zero(one.m) for one in at_zero)
+        return self.known.b is not None or not is_open
+
+    @property
+    def is_plainly_valid(self) -> bool:
+        """Whether the likeliest are all valid, and more than a guess put them first."""
+        first = self.likeliest[0]
+        if not all(fit.candidate.is_valid for fit in self.likeliest):
+            return False
+        if self.known.has_counts:
+            return self.best.is_plain or self.known.b is not None or first.log_chance < BEYOND_LUCK
+        is_shifted = self.best.formula is EXACT and first.is_shown
+        return self.shows_usual_m or is_shifted or self.preferences(first).pile
+
+    @cached_property
+    def chosen(self) -> list[Fit]:
+        """The likeliest candidates of the formula that the rule settles on, if it settles."""
+        pool = self.likeliest if self.rule in (Rule.NAMED, Rule.TRUE_ZERO, Rule.VALID) else []
+        if self.rule is Rule.TRUE_ZERO:
+            pool = [fit for fit in pool if not fit.candidate.is_valid] or self.first(valid=False)
+        return [fit for fit in pool if fit.candidate.formula is pool[0].candidate.formula]
+
+    @cached_property
+    def settled(self) -> Candidate | None:
+        """The formula, with its m if there is ground for that and no other m is as round."""
+        if not self.chosen:
+            return None
+        level, *rivals = (roundness(fit.candidate.single_m) for fit in self.chosen)
+        has_ground = self.known.has_counts or self.shows_grid or self.chosen[0].suits_print
+        if has_ground and level > max(rivals, default=-1):
+            return self.chosen[0].candidate
+        return self.chosen[0].candidate._replace(m=None)
+
+    @property
+    def m_is_proved(self) -> bool:
+        """Whether the settled m is more than the likeliest, or than a program's default."""
+        is_plain = self.sample.printing.is_uncut and self.sample.informative.sum() >= FEW_VALUES
+        return len(self.chosen) == 1 and (self.known.has_counts or self.shows_grid or is_plain)
+
+    @property
+    def verdict(self) -> str:
+        if self.column.impossible.any() or (self.settled and not self.settled.is_valid):
+            return "fail"
+        return "pass" if self.settled else "inconclusive"
+
+    @cached_property
+    def open_fits(self) -> list[Fit]:
+        """The likeliest valid candidate and the likeliest invalid one, if nothing is settled."""
+        if self.settled or not self.fits or (self.looks_exact and self.best.varies):
+            return []
+        if self.rule is Rule.PRINTED_ZERO and self.may_hide_grid:
+            return [*self.first(valid=False), Fit(ANY_FINE_GRID, 0)]
+        found = [*self.first(valid=True), *self.first(valid=False)]
+        if not self.is_counted:
+            found = [fit for fit in found if fit.as_written or fit.log_chance < BEYOND_LUCK]
+            found = [] if headings.is_parametric(self.column.name) else found
+        return sorted(found, key=self.preferences, reverse=True)
