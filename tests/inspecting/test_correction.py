@@ -164,3 +164,19 @@ def test_a_refusal_keeps_the_report_and_does_not_ask_for_what_was_given(source, 
     assert (run.returncode, run.stdout.split()[0]) == (2, "INCONCLUSIVE")
     assert run.stderr.endswith("the values do not fit the given m = 777\n")
     assert not source.with_name("out.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"p_ttest": [0, 0.143, 0.904, 0.032]}, {}),
+        ({"NES": [1.5, 2.5, -1.5], "NOM p-val": [0, 0.143, 0.904]}, {"m": 1000}),
+        ({"p": [0, 0]}, {"m": 1000, "formula": "upper_bound"}),
+        ({"p": ["0.000", "0.000"]}, {"m": 1000, "formula": "b_plus_1_over_m"}),
+    ],
+)
+def test_a_column_that_no_rule_settles_is_still_written_and_a_zero_stays_small(
+    tmp_path, columns, options
+):
+    inspect_results(table_of(tmp_path, **columns), out=tmp_path / "out.csv", **options)
+    assert 0 < written(tmp_path / "out.csv", f"{list(columns)[-1]}_corrected")[0] < 0.006

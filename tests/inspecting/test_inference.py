@@ -148,7 +148,7 @@ WITH_ZEROS = np.r_[[0] * 9, counts(1000, 200)]
     [
         {"m": 1000},
         {"formula": "estimate"},
-        {"name": "perm_p"},
+        {"name": "perm_p", "others": {"t": np.sqrt(WITH_ZEROS + 2)}},
         {"name": "p (1,000 permutations)"},
         {"others": {"exceeded": WITH_ZEROS}},
         {"others": {"n_perm": 1000}},
@@ -166,6 +166,7 @@ def test_printed_decimals_are_counts_only_on_other_evidence(evidence):
     ("values", "options"),
     [
         (WITH_ZEROS / 1000, {"others": {"genes": 1000, "iterations": 1000}}),
+        (WITH_ZEROS / 1000, {"name": "perm_p"}),
         (WITH_ZEROS / 1000, {"name": "perm_p", "others": {"n_perm": 9999}}),
         (WITH_ZEROS / 1000, {"name": "perm_p", "others": {"t": (WITH_ZEROS / 7).round(3)}}),
         ([0, 1e-200, 1e-30, 1], {"m": 1000}),

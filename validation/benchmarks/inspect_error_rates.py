@@ -1,13 +1,14 @@
-"""How often `inspect` accuses ordinary p-values, and valid permutation p-values."""
+"""How often `inspect` accuses ordinary and valid p-values, and how often it passes invalid ones."""
 
 from collections import Counter, defaultdict
 
 from permref import inspect_results
-from tests.inspecting.made_columns import ordinary, valid
+from tests.inspecting.made_columns import invalid, ordinary, valid
 from validation.recording import markdown_table, record, verdict
 
 COLUMNS = 3000
 UNDER_A_HEADING = 500
+INVALID_COLUMNS = 1500
 VERDICTS = ["fail", "inconclusive", "pass"]
 LISTINGS = ["named", "open", "absent"]
 
@@ -40,13 +41,47 @@ def valid_table():
     rows = [
         [
             told,
-            *(tally[key] for key in (*VERDICTS, *LISTINGS)),
+            *(tally[key] for key in VERDICTS),
+            share(tally, "pass", "fail"),
+            *(tally[key] for key in LISTINGS),
             verdict(not tally["fail"]),
             verdict(not tally["absent"]),
         ]
         for told, tally in tallies.items()
     ]
-    return markdown_table(["told", *VERDICTS, *LISTINGS, "none fails", "none absent"], rows)
+    header = ["told", *VERDICTS, "settled", *LISTINGS, "none fails", "none absent"]
+    return markdown_table(header, rows)
+
+
+def share(tally, *verdicts):
+    return f"{sum(tally[key] for key in verdicts) / sum(tally[key] for key in VERDICTS):.1%}"
+
+
+def invalid_table():
+    tallies = defaultdict(Counter)
+
+    def count(told, case, m=None):
+        report = inspect_results(case.table, m=m)
+        has_zero = (case.table.iloc[:, 0].astype(float) == 0).any()
+        group = "with a zero" if has_zero else f"without: `{case.formula}`"
+        tallies[told, group].update([report.verdict])
+
+    for case in map(invalid, range(INVALID_COLUMNS)):
+        count("nothing", case)
+        count("the true `--m`", case, case.m)
+    for seed in range(UNDER_A_HEADING):
+        count("only the heading `perm_p`", invalid(seed, "perm_p"))
+    rows = [
+        [
+            *(told, group),
+            *(tally[key] for key in VERDICTS),
+            *(share(tally, "pass"), share(tally, "pass", "fail")),
+            verdict(not tally["pass"]) if group == "with a zero" else "",
+        ]
+        for (told, group), tally in sorted(tallies.items(), key=lambda item: item[0][::-1])
+    ]
+    header = ["told", "columns", *VERDICTS, "share that pass", "settled", "none passes"]
+    return markdown_table(header, rows)
 
 
 def main():
@@ -70,10 +105,18 @@ printed to show a grid, and the list says so with a reading of unknown m.
 
 {valid_table()}
 
-A heading that says permutation is taken to show that the printed decimals are counts. So under
-it, a valid p-value that was rounded to zero can fail.
+## Invalid permutation p-values
+
+These are made and printed in the same way. Nine columns in ten are b/m (`estimate`), and the rest
+b/(m+1). A column is *settled* if it passes or fails. Without a zero, b/(m+1) takes only values that
+(b+1)/(m+1) takes too, and so may b/m once it is rounded, so nothing in such a file is impossible.
+
+{invalid_table()}
+
+In every table here, a statistic is printed in the same manner as its p-values, if to more places.
+[The manual](../../../docs/result-files.md#where-it-can-be-wrong) says what can happen otherwise.
 """
-    record(__file__, "False accusations by inspect", body)
+    record(__file__, "Error rates of inspect", body)
 
 
 if __name__ == "__main__":

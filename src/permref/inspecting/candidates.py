@@ -19,7 +19,7 @@ from permref.lattice import Floats
 FORMULAS: dict[str, CountFormula] = {**RATIOS, EXACT.name: EXACT}
 # These leave out the observed data, and so give zero at b = 0.
 _INVALID = (ESTIMATE, formulas.B_OVER_M_PLUS_1)
-# Until it passes 1, (b+1)/m is (b+1)/(m+1) with one draw fewer, so it is not looked for.
+# Until it passes 1, (b+1)/m is (b+1)/(m+1) with one draw fewer, so the values never suggest it.
 SOUGHT: list[CountFormula] = [one for one in RATIOS.values() if one is not formulas.B_PLUS_1_OVER_M]
 # What nearly every program computes. The others are taken only on evidence of their own.
 _PLAIN = (UPPER_BOUND, ESTIMATE, EXACT)
@@ -68,16 +68,12 @@ class Candidate(NamedTuple):
     @property
     def single_m(self) -> int | None:
         """Its m, if that is known and is the same in every row."""
-        known = self.m_range
-        return known[0] if known and known[0] == known[1] else None
+        return self.m if isinstance(self.m, int) else None
 
     @property
     def m_range(self) -> list[int] | None:
-        if isinstance(self.m, int):
-            return [self.m, self.m]
-        if self.m is None or np.isnan(self.m).all():
-            return None
-        return [int(np.nanmin(self.m)), int(np.nanmax(self.m))]
+        is_unknown = self.m is None or np.isnan(self.m).all()
+        return None if is_unknown else [int(np.nanmin(self.m)), int(np.nanmax(self.m))]
 
     def at(self, rows: Any) -> "Candidate":
         """The candidate for some of the rows, which matters only if m differs by row."""

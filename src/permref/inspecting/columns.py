@@ -80,9 +80,7 @@ class Column:
         if self._parts:
             return np.concatenate([part.values for part in self._parts])
         values = self.sheet.numbers(self.index)
-        if self.placeholders is not None:
-            values[self.placeholders] = np.nan
-        return values
+        return values if self.placeholders is None else np.where(self.placeholders, np.nan, values)
 
     @cached_property
     def bounded(self) -> Mask:

@@ -12,7 +12,7 @@ from permref.formulas import B_PLUS_1_OVER_M, DOUBLED, EXACT, UPPER_BOUND
 from permref.inspecting import headings
 from permref.inspecting.candidates import Candidate, Known
 from permref.inspecting.columns import Column
-from permref.inspecting.grids import Fit
+from permref.inspecting.grids import BELOW_ANY_COUNT, Fit
 from permref.inspecting.rules import Inspected, inspect_column
 from permref.inspecting.selection import MOST_SEARCHED_APART, Selection
 from permref.lattice import Floats
@@ -103,7 +103,8 @@ class Assessed(NamedTuple):
 def assess(one: Inspected, alpha: Fraction, total: int | None) -> Assessed:
     column, settled = one.column, one.settled
     if settled is None or settled.m is None:
-        return Assessed(one, [None] * len(column.parts), None, _open_candidates(one, alpha))
+        opened = [_if_true(one, fit, alpha) for fit in one.open_fits]
+        return Assessed(one, [None] * len(column.parts), None, opened)
     after = corrected_values(one, one.chosen[0], total)
 
     def effect_on(part: Column, rows: slice) -> Consequence | None:
@@ -111,13 +112,10 @@ def assess(one: Inspected, alpha: Fraction, total: int | None) -> Assessed:
             return None
         return _consequence(part.values, after[rows], settled.at(rows), alpha, total)
 
-    height = len(column.sheet)
-    by_part = [
-        effect_on(part, slice(i * height, (i + 1) * height)) for i, part in enumerate(column.parts)
-    ]
-    return Assessed(
-        one, by_part, effect_on(column, slice(None)) if len(column.parts) > 2 else None, []
-    )
+    n = len(column.sheet)
+    by_part = [effect_on(part, slice(i * n, (i + 1) * n)) for i, part in enumerate(column.parts)]
+    as_matrix = effect_on(column, slice(None)) if len(column.parts) > 2 else None
+    return Assessed(one, by_part, as_matrix, [])
 
 
 def discoveries(p: Floats, alpha: Fraction) -> dict[str, int]:
@@ -143,67 +141,56 @@ def _consequence(
     # Under a null, b = 0 has the chance of its own p-value, which is the least that there is.
     least_p = (EXACT if total else UPPER_BOUND).p_values(0, candidate.at(tested).m, total)
     at_least_p = max(1, int((after[tested] <= least_p * (1 + 1e-9)).sum()))
+    ranks = {"bonferroni": 1, "holm": 1, "benjamini_hochberg": at_least_p}
     return Consequence(
         alpha=float(alpha),
         tests=n,
         zeros_expected_by_chance=float(np.sum(least_p * np.ones(n))),
         before=discoveries(before[tested], alpha),
         after=discoveries(after, alpha),
-        least_m={
-            "bonferroni": math.ceil(n / alpha) - 1,
-            "holm": math.ceil(n / alpha) - 1,
-            "benjamini_hochberg": math.ceil(n / (at_least_p * alpha)) - 1,
-        },
+        least_m={method: math.ceil(n / (rank * alpha)) - 1 for method, rank in ranks.items()},
     )
 
 
-def _open_candidates(one: Inspected, alpha: Fraction) -> list[OpenCandidate]:
-    def count(p: Floats) -> int:
-        return discoveries(p, alpha)["benjamini_hochberg"]
-
-    found = []
-    for fit in one.open_fits:
-        candidate, m = fit.candidate, fit.candidate.single_m
-        before = count(one.column.values)
-        after: int | None = before
-        if not candidate.is_valid:
-            after = None if candidate.m is None else count(corrected_values(one, fit, None))
-        can_be_told = m and not one.known.has_counts
-        told = Inspected(one.column, one.known._replace(m=m)).settled if can_be_told else None
-        is_settled_by_m = told is not None and told.formula is candidate.formula
-        found.append(OpenCandidate(candidate, before, after, is_settled_by_m))
-    return found
-
-
-# The table for --out, which corrects a column under an assumption if it must
+def _if_true(one: Inspected, fit: Fit, alpha: Fraction) -> OpenCandidate:
+    candidate, m = fit.candidate, fit.candidate.single_m
+    before = discoveries(one.column.values, alpha)["benjamini_hochberg"]
+    after = before if candidate.is_valid else None
+    if not candidate.is_valid and candidate.m is not None:
+        after = discoveries(corrected_values(one, fit, None), alpha)["benjamini_hochberg"]
+    can_be_told = m and not one.known.has_counts
+    told = Inspected(one.column, one.known._replace(m=m)).settled if can_be_told else None
+    return OpenCandidate(candidate, before, after, bool(told and told.formula is candidate.formula))
 
 
 def corrections(table: Sheet, selection: Selection, known: Known) -> dict[int, Correction]:
-    """A correction for each column that some candidate with an m fits, by the column's position."""
+    """For --out, by position, a correction of each column: under an assumption, if need be."""
     found: dict[int, Correction] = {}
     for one in selection.inspected:
-        # Where the report did not apply the given counts, no assumption may go against them.
-        is_reported = (one.settled and one.settled.m is not None) or not known.has_counts
-        if not is_reported and not one.known.has_counts:
+        is_settled = bool(one.settled and one.settled.m is not None)
+        if known.has_counts and not one.known.has_counts and not is_settled:
+            # The report did not apply the given counts here, but no assumption may go against them.
             one = inspect_column(one.column, known)
-        found |= _for_each_part(one, known.total, is_settled=one in selection.inspected)
-    for index in [] if found else selection.considered[:MOST_SEARCHED_APART]:
-        alone = inspect_column(Column(table, index), known)
-        found |= _for_each_part(alone, known.total, is_settled=False)
+        found |= _by_part(one, one.chosen or one.open_fits, known, is_settled and one.m_is_proved)
+    for assumed in known, known._replace(formula=None):
+        for index in [] if found else selection.considered[:MOST_SEARCHED_APART]:
+            column = Column(table, index)
+            column.values[np.abs(column.values) < BELOW_ANY_COUNT] = 0
+            one = inspect_column(column, assumed)
+            found |= _by_part(one, one.chosen or one.open_fits or one.fits, known, False)
     return dict(sorted(found.items()))
 
 
-def _for_each_part(one: Inspected, total: int | None, is_settled: bool) -> dict[int, Correction]:
-    usable = [fit for fit in one.chosen or one.open_fits if fit.candidate.m is not None]
+def _by_part(one: Inspected, fits: list[Fit], known: Known, is_sure: bool) -> dict[int, Correction]:
+    usable = [fit for fit in fits if fit.candidate.m is not None]
     # Zeros and ones say nothing of m, and a guess at it would be all that the correction held.
-    has_ground = one.sample.informative.any() or one.known.has_counts or one.known.program
-    if not usable or not has_ground:
+    has_m = one.known.has_counts or (one.settled and one.settled.m is not None)
+    if not usable or not (has_m or one.sample.informative.any()):
         return {}
     if one.has_zero or one.known.has_counts:
         usable.sort(key=lambda fit: fit.candidate.is_valid)
-    is_settled &= bool(one.settled and one.settled.m is not None and one.m_is_proved)
-    values = corrected_values(one, usable[0], total).reshape(len(one.column.parts), -1)
-    assumed = None if is_settled else usable[0].candidate
+    values = corrected_values(one, usable[0], known.total).reshape(len(one.column.parts), -1)
+    assumed = None if is_sure else usable[0].candidate
     return {part.index: Correction(values[i], assumed) for i, part in enumerate(one.column.parts)}
 
 

@@ -12,7 +12,7 @@ from permref.files.sheet import Sheet
 from permref.formulas import B_PLUS_1_OVER_M, EXACT, RATIOS, UPPER_BOUND
 from permref.inputs import MAX_M, InputError
 from permref.inspecting import grids, headings
-from permref.inspecting.candidates import COMMON_M, SOUGHT, Candidate, Known, Source
+from permref.inspecting.candidates import COMMON_M, FORMULAS, Candidate, Known, Source
 from permref.inspecting.columns import Column
 from permref.inspecting.grids import Fit
 from permref.lattice import Floats
@@ -42,10 +42,10 @@ def read_counts(sheet: Sheet, index: int, quantity: str) -> Floats:
 def fits_with_counts(column: Column, known: Known) -> list[Fit]:
     """The candidates that give the values from the known m or b."""
     m = _one_if_constant(column.each_row(known.m)) if np.ndim(known.m) else known.m
-    formulas = [known.formula] if known.formula else [*SOUGHT, EXACT]
-    can_be_exact = known.total and m is not None
+    formulas = [known.formula] if known.formula else [*FORMULAS.values()]
     found = [Candidate(one, m) for one in formulas if one is not EXACT]
-    found += [Candidate(EXACT, m, known.total) for one in formulas if one is EXACT and can_be_exact]
+    if EXACT in formulas and known.total and m is not None:
+        found.append(Candidate(EXACT, m, known.total))
     sample = column.sample
     if known.b is not None:
         b = column.each_row(known.b)
@@ -69,17 +69,17 @@ def _one_if_constant(m: Floats) -> Any:
 
 def _with_each_fitting_m(column: Column, candidate: Candidate, b: Floats) -> list[Candidate]:
     """The candidate with each m that takes b to the values: one m for all rows, if any will do."""
-    sample = column.sample
+    sample, may_round = column.sample, column.sample.printing.may_round_to_zero(None)
     if not len(sample.values) or ((b % 1 > 0).any() and not candidate.has_half_counts):
         return []
 
     def follow(m: Any, rows: Any) -> bool:
         values = column.values[rows]
         gaps = np.abs(candidate._replace(m=m).at(rows).p_values(b[rows]) - values)
-        # Where no m could be derived for a row, only 0/m = 0 is right.
-        is_zero = (values == 0) & (b[rows] == 0) & (not candidate.is_valid)
+        # Where no m could be derived for a row, only a zero is right: 0/m, or a rounded one.
+        is_zero = (values == 0) & (may_round | (b[rows] == 0) & (not candidate.is_valid))
         unexplained = np.isnan(gaps) & ~np.isnan(b[rows]) & ~is_zero & (candidate.m is None)
-        return not ((gaps > column.sample.printing.slack(values)) | unexplained).any()
+        return not ((gaps > sample.printing.slack(values)) | unexplained).any()
 
     def those_that_fit(each_m: Sequence[Any]) -> list[Candidate]:
         fit = (m for m in each_m if follow(m, sample.rows) and follow(m, column.usable))
@@ -96,22 +96,20 @@ def _with_each_fitting_m(column: Column, candidate: Candidate, b: Floats) -> lis
     return those_that_fit(constant) or those_that_fit([implied])
 
 
-# Finding m or b in the rest of the file
-
-
 def explaining_columns(column: Column, known: Known) -> Iterator[Known]:
-    """Each column of m or of b, whatever its name, from which the values follow beyond doubt."""
+    """Each column of m or of b, whatever its name, from which the values seem to follow."""
     sheet = column.sheet
     # A sample rules out most columns before any is read whole.
     small = sheet.take(np.unique(column.sample.rows % len(sheet)))
     sampled = Column.pooled([Column(small, part.index) for part in column.parts[:2]])
     for index, numbers in _whole_numbers(column):
         # A constant column would fit by coincidence, were it only the number of genes.
-        if np.ptp(numbers) or headings.may_name_m(sheet.header[index]):
-            for quantity in ("m", "b"):
-                with suppress(InputError):
-                    if _values_follow(sampled, _with_column(known, small, index, quantity)):
-                        yield _with_column(known, sheet, index, quantity)
+        is_possible = np.ptp(numbers) or headings.may_name_m(sheet.header[index])
+        for quantity in ("m", "b") if is_possible else ():
+            with suppress(InputError):
+                told = _with_column(known, small, index, quantity)
+                if values_follow(sampled, told, fits_with_counts(sampled, told)):
+                    yield _with_column(known, sheet, index, quantity)
 
 
 def statements_of_m(column: Column, known: Known) -> Iterator[Known]:
@@ -151,13 +149,13 @@ def _with_column(known: Known, sheet: Sheet, index: int, quantity: Literal["m", 
     return known._replace(m=counts) if quantity == "m" else known._replace(b=counts)
 
 
-def _values_follow(column: Column, known: Known) -> bool:
-    """Whether they fit the counts, where unrelated whole numbers would have had no chance to."""
-    if not (fits := fits_with_counts(column, known)):
+def values_follow(column: Column, known: Known, fits: list[Fit]) -> bool:
+    """Whether they fit a column of counts, as unrelated whole numbers had no chance to."""
+    if not fits:
         return False
-    counts = column.each_row(known.m if known.b is None else known.b)
-    inside = column.usable & (column.values > 0) & (column.values < 1) & ~np.isnan(counts)
-    values, counts = grids.thinned(np.unique(np.c_[column.values, counts][inside], axis=0)).T
+    rows = grids.thinned(column.sample.rows[column.sample.informative])
+    counts = column.each_row(known.m if known.b is None else known.b)[rows]
+    values, counts = column.values[rows][~np.isnan(counts)], counts[~np.isnan(counts)]
     slack = column.sample.printing.loosest_slack(values)
     # A simple fraction fits many counts: 1/3 fits every third m, and any b at all if m is free.
     denominators, _ = grids.simplest_fractions(values, slack)

@@ -24,7 +24,7 @@ _MULTIPLES = range(1, 11)
 # Values with few digits fit runs of neighbouring grids, of which this many are tried.
 _MOST_NEIGHBOURS = 60
 # Too small even for a zero that picked up an error as 1 − p.
-_BELOW_ANY_COUNT = 1e-17
+BELOW_ANY_COUNT = 1e-17
 # Values fill a grid if they take this share of its steps, up to the largest of them.
 _FILLED_SHARE = 0.8
 # Each fraction is found by a loop in Python, so only about this many are.
@@ -63,14 +63,14 @@ def fits_by_values(column: Column, known: Known, is_told: bool) -> list[Fit]:
     # Some values are always near a simple fraction, so nine in ten must be.
     are_simple = len(own) and np.quantile(chances, 0.9) < _CHANCE_OF_SIMPLE
     log_chance = float(np.log(chances).sum()) if are_simple else 0
-    finest = _MOST_SHARED_FACTOR * np.median(own) if are_simple and len(own) >= FEW_VALUES else np.inf
-    shown = [fit for fit in found if fit.is_shown and fit.candidate.steps <= finest]
     if known.m_differs_by_row:
-        can_be_counts = len(sample.values) and own.max(initial=1) <= _MOST_DRAWS_FOR_A_ROW
-        differs = can_be_counts and not any(is_usual(fit.candidate.m) for fit in shown)
+        differs = len(sample.values) > 0 and own.max(initial=1) <= _MOST_DRAWS_FOR_A_ROW
+        differs &= not any(fit.is_shown and is_usual(fit.candidate.single_m) for fit in found)
     else:
-        has_enough = is_told or len(own) >= 2 * FEW_VALUES
-        differs = has_enough and log_chance < BEYOND_DOUBT and not shown
+        differs = log_chance < BEYOND_DOUBT and (is_told or len(own) >= 2 * FEW_VALUES)
+        # A finer grid than this fits only as the common multiple of many coarse ones.
+        finest = _MOST_SHARED_FACTOR * np.median(own) if differs else 0
+        differs &= not any(fit.candidate.steps <= finest for fit in found)
     if not differs:
         return found
     allows_valid = sample.values[0] > 0 or sample.printing.may_round_to_zero(None)
@@ -144,7 +144,7 @@ def _m_from_gaps(sample: Sample) -> list[int]:
 def fitting(column: Column, candidates: Iterable[Candidate]) -> list[Fit]:
     """Those that give every value, less any whose grid is finer than luck can explain."""
     sample, found = column.sample, list[Fit]()
-    if not len(sample.values) or ((sample.values > 0) & (sample.values < _BELOW_ANY_COUNT)).any():
+    if not len(sample.values) or ((sample.values > 0) & (sample.values < BELOW_ANY_COUNT)).any():
         return []
     fit = (one for one in candidates if one.at(sample.rows).fits(sample.values, sample.slack))
     for one in sorted((measured(sample, one) for one in fit), key=lambda one: one.log_chance):
@@ -170,7 +170,7 @@ def measured(sample: Sample, candidate: Candidate) -> Fit:
         n, halves = len(counts), int((counts % 1 > 0).sum())
         ways = math.log(math.comb(n, halves) * (min(halves, n - halves) + 1))
         log_chance = min(log_chance, _log_chances(sample, here.steps / 2).sum() + ways)
-    if printing.style != "decimals" or not isinstance(here.m, int) or candidate.formula is EXACT:
+    if printing.style != "decimals" or not here.single_m or candidate.formula is EXACT:
         return Fit(candidate, float(log_chance))
     # On a grid finer than the print, each value is so short only by luck.
     finer = max(1, here.steps / 10**printing.precision.decimals)
@@ -189,12 +189,12 @@ def _log_chances(sample: Sample, steps: Any, shifts: bool = False) -> Floats:
 
 
 def fills_grid(sample: Sample, candidate: Candidate) -> bool:
-    values, steps = sample.inside[0], isinstance(candidate.m, int) and candidate.steps
+    values, steps = sample.inside[0], candidate.single_m and candidate.steps
     has_enough = steps and len(values) >= max(2, min(FEW_VALUES, steps - 1))
     return bool(has_enough and len(values) >= _FILLED_SHARE * values.max() * steps)
 
 
-def thinned(items: Floats) -> Floats:
+def thinned(items: np.ndarray) -> np.ndarray:
     return items[:: 1 + len(items) // (_FRACTIONS_TRIED + 1)]
 
 

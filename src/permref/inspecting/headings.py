@@ -40,9 +40,8 @@ _is_permutation = _matcher(rf"{_PERM}|\b({_P})?{_HINT}({_P})?\d*\b")
 # A permutation p-value of a maximum statistic, which needs no further adjustment.
 is_family_wise = _matcher(r"fwer?\b|^emp2$|max ?t")
 # A heading that states m, and one that is only consistent with it.
-names_m = _matcher(
-    rf"^(?!.*(seed|\bid\b|index|rank))(.*({_PERM}|shuffl|randomi[sz]ation|n ?boot|\bn ?sim)|np$)"
-)
+_NOT_M = r"seed|\bid\b|index|rank|mean|median|\bsd\b|stat|score|time|exceed|extreme|greater|hits"
+names_m = _matcher(rf"^(?!.*({_NOT_M}))(.*({_PERM}|shuffl|randomi[sz]ation|\bn ?(boot|sim))|np$)")
 may_name_m = _matcher(r"perm|iter|sim|resampl|boot|^(m|b|np|n ?rep\w*|reps)$")
 # Shares and scores also lie between 0 and 1, and often on a grid with zeros.
 is_other_quantity = _matcher(

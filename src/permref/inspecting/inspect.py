@@ -19,8 +19,9 @@ from permref.inspecting.candidates import FORMULAS, Known, Source
 from permref.inspecting.correction import assess, corrections, with_corrections
 from permref.inspecting.counts import read_counts
 from permref.inspecting.report import build_report
-from permref.inspecting.selection import Selection, names_p_values, select
+from permref.inspecting.selection import Selection, is_sought, select
 from permref.report import Report
+from permref.report.codes import InspectCode
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +76,7 @@ def inspect_results(
 
 
 def with_note(report: Report, note: str) -> Report:
-    return replace(report, findings=[*report.findings, findings.file_note(note)])
+    return replace(report, findings=[*report.findings, InspectCode.FILE_NOTE.found("note", note)])
 
 
 def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], str]]:
@@ -103,16 +104,11 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
 def _read_table(source: Any, options: Options, names: list[str]) -> Sheet:
     if isinstance(source, str | os.PathLike):
         columns = [*names, *filter(None, (options.m_column, options.b_column))]
-        read = partial(read_every_row, sheet=options.sheet, encoding=options.encoding)
-        is_sought = partial(_has_columns, columns) if names else names_p_values
-        return without_foot(read(os.fspath(source), columns=columns, is_sought=is_sought))
+        read = partial(read_every_row, columns=columns, is_sought=partial(is_sought, names))
+        return without_foot(read(os.fspath(source), sheet=options.sheet, encoding=options.encoding))
     if not hasattr(source, "axes"):
         raise TypeError(f"path_or_frame must be a path or a DataFrame, got {brief(source)}")
     return Sheet.from_frame(source if source.ndim == 2 else source.to_frame(source.name or "p"))
-
-
-def _has_columns(names: list[str], table: Sheet) -> bool:
-    return all(map(table.has, names))
 
 
 def _known(table: Sheet, options: Options, total: int | None) -> Known:
@@ -145,16 +141,13 @@ def _known(table: Sheet, options: Options, total: int | None) -> Known:
 def _write_corrected(table: Sheet, selection: Selection, known: Known, path: Path) -> str:
     added = corrections(table, selection, known)
     if not added:
-        raise InputError(f"nothing was written to {path}: {_why_uncorrected(selection, known)}")
+        why = "m and the formula are not settled for any column"
+        if not selection.inspected:
+            why = "no column holds p-values. Name one with --column"
+        elif known.has_counts:
+            why += f", as the values do not fit {findings.of_sources(known.sources)}"
+        else:
+            why += ". Give --m, --m-column or --b-column"
+        raise InputError(f"nothing was written to {path}: {why}")
     corrected = with_corrections(table, added)
-    escaped = write_sheet(corrected, path)
-    return findings.about_writing(path, corrected, selection, added, escaped)
-
-
-def _why_uncorrected(selection: Selection, known: Known) -> str:
-    if not selection.inspected:
-        return "no column holds p-values. Name one with --column"
-    unsettled = "m and the formula are not settled for any column"
-    if known.has_counts:
-        return f"{unsettled}, as the values do not fit {findings.of_sources(known.sources)}"
-    return f"{unsettled}. Give --m, --m-column or --b-column"
+    return findings.about_writing(path, corrected, selection, added, write_sheet(corrected, path))

@@ -71,17 +71,11 @@ def printing_of(
     precision = _precision(texts, values)
     style = _style(values, precision)
     slack = precision.slack(values)
-    # A float32 may be widened to a double. Fractions over a small power of 2 only look so.
-    is_widened = (
-        fit_float32(values, slack) and not on_grid(values, slack, 0.5 / FLOAT32_ERROR).all()
-    )
+    # A float32 may be widened to a double, but fractions over a small power of 2 only look so.
+    is_widened = fit_float32(values, slack) and not on_grid(values, slack, 2**22).all()
     float32 = precision.digits in _FLOAT32_DIGITS or (style == "full" and is_widened)
-    is_uncut = (
-        style == "decimals"
-        and not precision.padded
-        and not _lacks_zeros(values, frequencies)
-        and _nothing_is_rounded(others, precision.decimals)
-    )
+    seems_cut = style != "decimals" or precision.padded or _lacks_zeros(values, frequencies)
+    is_uncut = not seems_cut and _nothing_is_rounded(others, precision.decimals)
     return Printing(style, precision, float32, is_uncut)
 
 

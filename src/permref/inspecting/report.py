@@ -29,31 +29,24 @@ _SHOWN_COLUMNS, _SHOWN_EFFECTS = 12, 3
 def build_report(
     table: Sheet, selection: Selection, assessments: Sequence[Assessed], settings: dict[str, Any]
 ) -> Report:
-    columns: list[Facts] = []
-    matrices: list[Facts] = []
+    described = list(map(_facts, assessments))
+    columns = [facts for parts, _ in described for facts in parts]
     # A person is shown a matrix in place of its columns.
-    shown: list[Facts] = []
-    for assessed in assessments:
-        parts, matrix = _facts(assessed)
-        columns += parts
-        matrices += [matrix] if matrix else []
-        shown += [matrix] if matrix else parts
+    shown = [facts for parts, matrix in described for facts in ([matrix] if matrix else parts)]
     seen = {part.index for one in selection.inspected for part in one.column.parts}
     others = sorted(set(range(len(table.header))) - seen - set(selection.left_out))
+    found = [finding for one in assessments for finding in findings.about_column(one)]
+    # A user who names the columns need not be told of the rest.
+    found += findings.about_table(table, selection, [] if settings["column"] else others)
     report = Report(
         command="inspect",
         subject=table.name,
         summary="",
-        findings=[
-            *findings.about_reading_the_file(table, selection),
-            *(finding for one in assessments for finding in findings.about_column(one)),
-            # A user who names the columns need not be told of the rest.
-            *findings.about_left_out(table, selection, [] if settings["column"] else others),
-        ],
+        findings=found,
         conclusive=bool(columns) and all(facts["formula"] for facts in columns),
         details={
             "columns": columns,
-            "matrices": matrices,
+            "matrices": [matrix for _, matrix in described if matrix],
             "left_out": {table.header[i]: why.value for i, why in selection.left_out.items()},
             "other_columns": [table.header[index] for index in others],
         },
@@ -133,27 +126,20 @@ def _headline(assessments: Sequence[Assessed], verdict: str) -> str:
 
 def _what_it_is(assessed: Assessed) -> tuple[str, str]:
     """The rest of a sentence that starts with the column's name, and any option that would help."""
-    one, settled, readings = (
-        assessed.inspected,
-        assessed.inspected.settled,
-        assessed.open_candidates,
-    )
+    one, readings = assessed.inspected, assessed.open_candidates
+    settled, named = one.settled, findings.of_candidate
     if one.column.impossible.any():
         return "is not valid: it has values outside 0 to 1.", ""
     if settled and settled.is_valid:
         no_zero = "has no zero, and " * (not one.has_zero)
-        return f"{no_zero}fits {findings.of_candidate(settled)}, which is valid.", ""
+        return f"{no_zero}fits {named(settled)}, which is valid.", ""
     if settled:
         option = "--m-column or --b-column" if settled.varies else "--m"
         advice = f"{option} to see which discoveries stand" * (settled.m is None)
-        made_by = findings.of_candidate(settled)
-        return f"is not valid: it is {made_by}, which leaves out the observed data.", advice
+        return f"is not valid: it is {named(settled)}, which leaves out the observed data.", advice
     if not readings:
         return findings.doubt(one), ""
-    kinds = {True: "the valid", False: "the invalid"}
-    texts = [
-        f"{kinds[x.candidate.is_valid]} {findings.of_candidate(x.candidate)}" for x in readings
-    ]
+    texts = [f"the {'in' * (not each.is_valid)}valid {named(each)}" for each, *_ in readings]
     if one.looks_exact or not one.is_counted:
         texts.insert(0, "an exact test" if one.looks_exact else "ordinary p-values, rounded")
     by_m = {each.is_settled_by_m for each in readings if each.candidate.m is not None} == {True}

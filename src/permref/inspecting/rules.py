@@ -4,7 +4,6 @@ docs/result-files.md has each as a table, with the same rows in the same order.
 """
 
 from collections.abc import Callable
-from enum import Enum, auto
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -19,27 +18,16 @@ from permref.inspecting.grids import BEYOND_LUCK, FEW_VALUES, UNLIKELY, Fit
 _PILE = 10
 
 
-class Rule(Enum):
-    EXACT_TEST = auto()
-    NO_FIT = auto()
-    NOT_COUNTED = auto()
-    NAMED = auto()
-    TRUE_ZERO = auto()
-    PRINTED_ZERO = auto()
-    VALID = auto()
-    OPEN = auto()
-
-
 # The first rule that holds of a column decides it.
-RULES: dict[Rule, Callable[["Inspected"], bool]] = {
-    Rule.EXACT_TEST: lambda column: column.looks_exact,
-    Rule.NO_FIT: lambda column: not column.fits,
-    Rule.NOT_COUNTED: lambda column: not column.is_counted,
-    Rule.NAMED: lambda column: column.is_named,
-    Rule.TRUE_ZERO: lambda column: column.has_true_zero,
-    Rule.PRINTED_ZERO: lambda column: column.has_zero,
-    Rule.VALID: lambda column: column.is_plainly_valid,
-    Rule.OPEN: lambda column: True,
+RULES: dict[str, Callable[["Inspected"], bool]] = {
+    "exact test": lambda column: column.looks_exact,
+    "no fit": lambda column: not column.fits,
+    "not counted": lambda column: not column.is_counted,
+    "named": lambda column: column.is_named,
+    "true zero": lambda column: column.has_true_zero,
+    "printed zero": lambda column: column.has_zero,
+    "valid": lambda column: column.is_plainly_valid,
+    "open": lambda column: True,
 }
 
 
@@ -65,8 +53,10 @@ def inspect_column(column: Column, known: Known, trusts_file: bool = True) -> "I
             in_file.append(counts.statements_of_m(column, known))
     for told in chain(*in_file):
         found = Inspected(column, told)
+        if told.b is not None and counts.values_follow(column, told, found.fits):
+            return found
         # An m that fits only because its grid is so fine yields to a grid that the values show.
-        if found.fits and (found.shows_grid or told.b is not None or not alone.shows_grid):
+        if told.b is None and found.fits and alone.log_chance - found.log_chance > BEYOND_LUCK:
             return found
     return alone
 
@@ -76,7 +66,7 @@ class Inspected:
 
     def __init__(self, column: Column, known: Known) -> None:
         self.column, self.known, self.sample = column, known, column.sample
-        self.has_zero = bool(column.zeros.any())
+        self.has_zero: bool = bool(column.zeros.any())
         # A cell such as <0.001 may stand for the zero that seems to be absent.
         self._may_have_zero = self.has_zero or column.bounded.any()
         # Whether anything but its values says that it holds permutation p-values.
@@ -87,8 +77,9 @@ class Inspected:
         else:
             found = grids.fits_by_values(column, known, self.is_told)
         # Every candidate that could have made the values, the likeliest first.
-        self.fits = sorted(found, key=lambda fit: -roundness(fit.candidate.single_m))
+        self.fits: list[Fit] = sorted(found, key=lambda fit: -roundness(fit.candidate.single_m))
         self.fits.sort(key=self.preferences, reverse=True)
+        self.log_chance = min((f.log_chance for f in found if not f.candidate.varies), default=0)
         self.shows_grid = any(fit.is_shown for fit in self.fits)
         self.shows_usual_m = self.shows_grid and is_usual(self.best.single_m)
         self.may_hide_grid = not (known.has_counts or self.shows_grid) and self.sample.is_coarse
@@ -97,18 +88,17 @@ class Inspected:
     def preferences(self, fit: Fit) -> Preferences:
         candidate, known, sample = fit.candidate, self.known, self.sample
         has_pile = sample.frequencies[0] >= _PILE and not self._may_have_zero
-        below = sample.values[:1] - sample.slack[:1] * (1 + 1e-6)
-        m, is_default = candidate.single_m, known.is_default(candidate.single_m)
+        below = sample.values[0] - sample.slack[0] * (1 + 1e-6)
+        is_on_floor = has_pile and candidate.single_m and candidate.largest_count(below) < 0
+        m, is_named = candidate.single_m, known.names(candidate)
         # With m = 599 a rare formula has the grid of b/1200, so it is not the likelier for that.
-        is_round = m and roundness(m) and (m % 10 == 0 or candidate.is_plain or known.names(candidate))
+        is_round = m and roundness(m) and (candidate.is_plain or is_named or candidate.steps % 5)
         return Preferences(
-            round=bool(known.m is not None or is_round or is_default),
-            named=known.names(candidate),
-            pile=has_pile
-            and isinstance(candidate.m, int)
-            and candidate.largest_count(below)[0] < 0,
+            round=bool(known.m is not None or is_round or known.is_default(m)),
+            named=is_named,
+            pile=bool(is_on_floor),
             plain=candidate.is_plain,
-            default=is_default and (fit.suits_print or fit.is_shown),
+            default=known.is_default(m) and (fit.suits_print or fit.is_shown),
             unrounded=fit.as_written and not sample.printing.precision.padded,
         )
 
@@ -186,8 +176,8 @@ class Inspected:
     @cached_property
     def chosen(self) -> list[Fit]:
         """The likeliest candidates of the formula that the rule settles on, if it settles."""
-        pool = self.likeliest if self.rule in (Rule.NAMED, Rule.TRUE_ZERO, Rule.VALID) else []
-        if self.rule is Rule.TRUE_ZERO:
+        pool = self.likeliest if self.rule in ("named", "true zero", "valid") else []
+        if self.rule == "true zero":
             pool = [fit for fit in pool if not fit.candidate.is_valid] or self.first(valid=False)
         return [fit for fit in pool if fit.candidate.formula is pool[0].candidate.formula]
 
@@ -219,7 +209,7 @@ class Inspected:
         """The likeliest valid candidate and the likeliest invalid one, if nothing is settled."""
         if self.settled or not self.fits or (self.looks_exact and self.best.varies):
             return []
-        if self.rule is Rule.PRINTED_ZERO and self.may_hide_grid:
+        if self.rule == "printed zero" and self.may_hide_grid:
             return [*self.first(valid=False), Fit(ANY_FINE_GRID, 0)]
         found = [*self.first(valid=True), *self.first(valid=False)]
         if not self.is_counted:

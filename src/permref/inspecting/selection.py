@@ -15,7 +15,7 @@ from permref.inspecting.candidates import Known, Source
 from permref.inspecting.columns import Column
 from permref.inspecting.grids import FEW_VALUES
 from permref.inspecting.headings import Program, all_programs, spellings
-from permref.inspecting.rules import Inspected, Rule, inspect_column
+from permref.inspecting.rules import Inspected, inspect_column
 
 # The share of a column that must lie between 0 and 1. Less is asked if its heading says p-value.
 _INSIDE_IF_NAMED, _INSIDE = 0.5, 0.9
@@ -59,6 +59,8 @@ def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
     """Choose and inspect the columns: those that the user names, or else any that qualify."""
     listed, left_out = _shortlist_by_name(sheet, names) if names else _shortlist_by_heading(sheet)
     considered = [part.index for column in listed for part in column.parts]
+    others = (index for index, why in left_out.items() if why is LeftOut.OTHER_NUMBERS)
+    considered += [index for index in others if _share_inside(sheet, index) >= _INSIDE_IF_NAMED]
     if not names and not any(headings.is_p_value(sheet.header[index]) for index in considered):
         considered = sorted({*considered, *_all_probabilities(sheet)})
     found = []
@@ -73,13 +75,15 @@ def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
         for one in found:
             if reason := _reason_to_leave_out(one, found):
                 left_out |= {part.index: reason for part in one.column.parts}
+    found.sort(key=lambda one: one.column.index)
     kept = [one for one in found if one.column.index not in left_out]
-    kept.sort(key=lambda one: one.column.index)
     return Selection(kept, dict(sorted(left_out.items())), considered)
 
 
-def names_p_values(sheet: Sheet) -> bool:
-    """Whether the headings of a table say that it holds p-values, and its numbers agree."""
+def is_sought(names: list[str], sheet: Sheet) -> bool:
+    """Whether a table has the named columns, or else p-values under headings that say so."""
+    if names:
+        return all(map(sheet.has, names))
     listed, _ = _shortlist_by_heading(sheet)
     return any(program or headings.is_p_value(one.name) for one, program in listed.items())
 
@@ -161,13 +165,10 @@ def _layouts(sheet: Sheet) -> list[tuple[Program, list[int]]]:
 
 def _all_probabilities(sheet: Sheet) -> list[int]:
     """The numeric columns but for row numbers, provided that all lie between 0 and 1."""
-    numeric = [
-        index
-        for index, heading in enumerate(sheet.header)
-        if _is_numeric(sheet, index) and not headings.is_adjusted(heading)
-    ]
-    if len(numeric) > 1 and numeric[0] == 0 and not _has_fractions(sheet, 0):
-        numeric = numeric[1:] if _share_inside(sheet, 0) < 1 else numeric
+    unadjusted = (i for i, heading in enumerate(sheet.header) if not headings.is_adjusted(heading))
+    numeric = [index for index in unadjusted if _is_numeric(sheet, index)]
+    if numeric[1:] and not _has_fractions(sheet, 0) and _share_inside(sheet, 0) < 1:
+        numeric = [index for index in numeric if index > 0]
     return numeric if all(_share_inside(sheet, index) >= _INSIDE for index in numeric) else []
 
 
@@ -175,22 +176,16 @@ def _matrix(sheet: Sheet) -> list[int]:
     """The numeric columns, provided that all lie between 0 and 1 and no heading sets some apart."""
     header, numeric = sheet.header, _all_probabilities(sheet)
     named = [index for index in numeric if headings.plainly_names_p_value(header[index])]
+    kinds = {(headings.says_counted(header[i]), headings.is_parametric(header[i])) for i in named}
     if named:
-        kinds = {
-            (headings.says_counted(header[i]), headings.is_parametric(header[i])) for i in named
-        }
-        are_alike = named == numeric and len(kinds) == 1
-        return numeric if are_alike and len(named) >= _LEAST_MATRIX else []
+        return named if named == numeric and len(kinds) == 1 and len(named) >= _LEAST_MATRIX else []
     if len(numeric) >= _WIDE_MATRIX:
         return numeric
     return [index for index in numeric if not headings.is_other_quantity(header[index])]
 
 
 def _without_placeholders(sheet: Sheet, indices: list[int]) -> list[Column]:
-    """The columns of a matrix, without the zeros down the diagonal of a symmetric one.
-
-    Nothing is tested against itself, so those are not p-values.
-    """
+    """The columns of a matrix, less a symmetric one's diagonal of zeros, which tests nothing."""
     columns = [Column(sheet, index) for index in indices]
     if len(indices) != len(sheet) or len(indices) < _LEAST_MATRIX:
         return columns
@@ -205,10 +200,7 @@ def _without_placeholders(sheet: Sheet, indices: list[int]) -> list[Column]:
 
 
 def _proves_itself(column: Column) -> bool:
-    """Whether a column shows by its values alone that it holds permutation p-values.
-
-    Steps of 1/1001 or 1/999 come only of permutations, whereas steps of 1/200 may be shares.
-    """
+    """Whether it has steps that only permutations give, such as 1/1001. Shares give 1/200."""
     try:
         if headings.is_other_quantity(column.name) or column.impossible.any():
             return False
@@ -259,18 +251,17 @@ def _share_a_grid(together: Inspected) -> bool:
 
 
 def _with_help_of_neighbour(own: Inspected, found: list[Inspected]) -> Inspected:
-    """A column of few values, such as all 1, takes the m of a settled one whose steps it has."""
+    """A column of few values, such as all 1, takes the m of a valid one whose steps it has."""
     values, known = own.sample.values, own.known
-    if own.settled or known.has_counts or not 0 < len(values) < FEW_VALUES or own.has_zero:
+    has_few = 0 < len(values) < FEW_VALUES and not own.has_zero
+    if own.settled or known.has_counts or not has_few or not (own.is_told or values[0] == 1):
         return own
     # Values with few digits would fit any grid, so they must agree to about four.
     slack = np.minimum(own.sample.slack, 1e-4 * values)
     for other in found[:MOST_SEARCHED_APART]:
-        if other.settled and (m := other.settled.single_m) and other.settled.fits(values, slack):
+        if (its := other.settled) and its.is_valid and its.single_m and its.fits(values, slack):
             sources = [Source("neighbour", other.column.name)]
-            formula = other.settled.formula if other.settled.is_valid else None
-            total = other.settled.total or known.total
-            return Inspected(own.column, Known(m, None, total, formula, sources))
+            return Inspected(own.column, Known(its.m, None, its.total, its.formula, sources))
     return own
 
 
@@ -292,7 +283,7 @@ def _reason_to_leave_out(own: Inspected, found: list[Inspected]) -> LeftOut | No
         return LeftOut.UNNAMED_AND_OUT_OF_RANGE
     if not any(map(_holds_counts, found)):
         return None
-    if own.rule is not Rule.NOT_COUNTED or not any(fit.as_written for fit in own.fits):
+    if own.rule != "not counted" or not any(fit.as_written for fit in own.fits):
         return LeftOut.NO_GRID
     # Short decimals in a file that rounds nothing else may well be counts themselves.
     beside_named = any(_says_counted(one.column, one.known.program) for one in found)
