@@ -168,3 +168,9 @@ def test_a_given_m_is_not_set_aside_in_silence(tmp_path, call_permref):
     report = json.loads(call_permref("inspect", tmp_path / "t.csv", "--m", 1000, "--json").stdout)
     (layout,) = (finding for finding in report["findings"] if finding["code"] == "layout")
     assert "The given m = 1,000 is not used" in layout["message"]
+
+
+@pytest.mark.parametrize("heading", ["null_p95", "perm_p05", "null_p2_5"])
+def test_a_percentile_of_the_null_is_no_p_value(heading):
+    frame = pd.DataFrame({heading: B % 77 / 77, "p": (B + 1) / 1001})
+    assert read_as(inspect_results(frame)) == ("pass", {("upper_bound", 1000)})

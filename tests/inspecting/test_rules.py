@@ -126,7 +126,15 @@ def test_an_invalid_layout_fails_by_its_formula_and_not_by_a_zero_that_may_be_ro
 @pytest.mark.parametrize(
     "heading",
     [
-        *("p_perm", "PERM P", "permpvalue", "P.Perm", "p (permutation)", "Perm. p-value"),
+        *(
+            "Pr(folded) Sim",
+            "p_perm",
+            "PERM P",
+            "permpvalue",
+            "P.Perm",
+            "p (permutation)",
+            "Perm. p-value",
+        ),
         *("emp_p", "EmpP", "pemp", "empiricalpvalue", "P EMP"),
         *("p_sim", "PVALSIM", "pSim", "simulated p", "p_mc", "MC p-value", "P(MC)", "pvalmc"),
     ],

@@ -15,7 +15,7 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
     compiled = re.compile(pattern)
 
     def matches(heading: str) -> bool:
-        forms = (heading, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+        forms = {heading, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)}
         return any(compiled.search(re.sub(r"[\W_]+", " ", form).lower().strip()) for form in forms)
 
     return matches
@@ -23,9 +23,11 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
 
 _P = r"p(v|vals?|values?)?"
 _HINT = r"(perms?|emp|empirical|sims?|simulated|mc)"
+# But null_p95 and perm_p2_5 are percentiles.
 is_p_value = _matcher(
-    rf"pval|\b(raw|nom|adj|permutation|{_HINT})?p(v|s|adj|wert|permut\w*|{_HINT})?\d*\b"
-    r"|^emp ?\d$|^pr [a-z]+$|^signif"
+    rf"pval|\b(raw|nom|adj|permutation|{_HINT})?(?!(?<= )p\d ?\d)"
+    rf"p(v|s|adj|wert|permut\w*|{_HINT})?\d*\b"
+    r"|^emp ?\d$|^pr ([a-z]+|z .*|.* sim)$|^signif"
 )
 is_adjusted = _matcher(
     r"(?<!un)(?<!un )(adj|corr(ected)?\b)|fdr|qval|bonf|holm|hochberg|sidak|thresh|log"

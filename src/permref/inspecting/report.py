@@ -118,7 +118,7 @@ def _headline(assessments: Sequence[Assessed], verdict: str) -> str:
         return "No column of p-values was found."
     deciding = [one for one in assessments if one.inspected.verdict == verdict]
     first = max(deciding, key=lambda one: (bool(_change(one)), bool(one.open_candidates)))
-    more = f" {len(deciding) - 1:,} more below." * (len(deciding) > 1)
+    more = f" The findings have {len(deciding) - 1:,} more." * (len(deciding) > 1)
     what, option = _what_it_is(first)
     advice = f" Give {option}." * bool(option)
     return f"{findings.subject(first.inspected.column)} {what}{_change(first)}{advice}{more}"
