@@ -272,3 +272,13 @@ def test_consequences_against_scipy_and_by_hand():
 def test_values_without_ties_are_not_taken_for_half_counts():
     facts = inspected((counts(799) + 1) / 800, "4 digits", m=799)[1]
     assert (facts["formula"], facts["m"]) == ("upper_bound", 799)
+
+
+@pytest.mark.parametrize(
+    ("m", "style"), [(799, "4 places"), (399, "3 places"), (5983, "scientific")]
+)
+def test_odd_counts_are_not_taken_for_halves_of_a_coarser_grid(m, style):
+    b = np.r_[[0] * 12, counts(m // 5, 600)]
+    facts = inspected((b + 1) / (m + 1), style)[1]
+    assert {"formula": "upper_bound", "m": m} in facts["readings"]
+    assert facts["formula"] in (None, "upper_bound")

@@ -169,7 +169,9 @@ def measured(sample: Sample, candidate: Candidate) -> Fit:
         counts = here.largest_count(sample.values + sample.slack)[used]
         n, halves = len(counts), int((counts % 1 > 0).sum())
         ways = math.log(math.comb(n, halves) * (min(halves, n - halves) + 1))
-        log_chance = min(log_chance, _log_chances(sample, here.steps / 2).sum() + ways)
+        # That grid can gain no more on the finer one than the halves are uneven.
+        coarse = max(_log_chances(sample, here.steps / 2).sum(), log_chance - n * math.log(2))
+        log_chance = min(log_chance, coarse + ways)
     if printing.style != "decimals" or not here.single_m or candidate.formula is EXACT:
         return Fit(candidate, float(log_chance))
     # On a grid finer than the print, each value is so short only by luck.
