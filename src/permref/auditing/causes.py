@@ -179,29 +179,38 @@ class _Verifier:
 
     def causes(self, model: Model, is_stand_in: bool) -> dict[Observation, Causes]:
         """Of each symptom that has any."""
-        mistakes, found = self.mistakes(model), {}
-        is_refuted = False
-        for symptom in self._symptoms if mistakes else ():
-            causes: Causes | None
-            if isinstance(symptom.proof, Inflation):
-                if is_refuted:
-                    continue
-                causes = None
-                # A model that counts its ties is far quicker to run, and may be enough.
-                if model.ties is not Ties.FULL and not symptom.needs_ties:
-                    causes = self._of_rate(replace(model, ties=Ties.FULL), symptom, symptom.proof)
-                causes = causes or self._of_rate(model, symptom, symptom.proof)
-                is_refuted = is_stand_in and causes is None and not symptom.needs_ties
-            elif symptom.proof:
-                causes = self._of_count(model, mistakes, symptom.proof)
-            else:
-                causes = dict.fromkeys(_of_impossible_value(model, mistakes, symptom))
-            if causes:
-                found[symptom] = causes
-        # Something else is then at work, and may be what shows in the other scenarios too.
-        if is_refuted:
-            return {symptom: causes for symptom, causes in found.items() if not symptom.proof}
-        return found
+        if not (mistakes := self.mistakes(model)):
+            return {}
+        found = {one: self._of_value_or_count(model, mistakes, one) for one in self._symptoms}
+        rates = [one for one in self._symptoms if isinstance(one.proof, Inflation)]
+        for symptom in sorted(rates, key=lambda one: one.needs_ties):
+            causes = self._of_inflation(model, symptom)
+            # Something else is then at work, and may be what shows in the other scenarios too.
+            if is_stand_in and causes is None and not symptom.needs_ties:
+                return {one: each for one, each in found.items() if each and not one.proof}
+            # So too here, and a rule that leaves the ties open could be stretched to cover it.
+            if model.ties is Ties.SOME and not (causes or symptom.needs_ties):
+                model = replace(model, ties=Ties.FULL)
+            found[symptom] = causes or {}
+        return {symptom: causes for symptom, causes in found.items() if causes}
+
+    def _of_value_or_count(
+        self, model: Model, mistakes: Sequence[KnownMistake], symptom: Observation
+    ) -> Causes:
+        if isinstance(symptom.proof, Counterexample):
+            return self._of_count(model, mistakes, symptom.proof)
+        return (
+            {} if symptom.proof else dict.fromkeys(_of_impossible_value(model, mistakes, symptom))
+        )
+
+    def _of_inflation(self, model: Model, symptom: Observation) -> Causes | None:
+        """On data without ties, a model that counts them is tried first, and is far quicker."""
+        assert isinstance(symptom.proof, Inflation)
+        if model.ties is not Ties.FULL and not symptom.needs_ties:
+            causes = self._of_rate(replace(model, ties=Ties.FULL), symptom, symptom.proof)
+            if causes or model.ties is Ties.SOME:
+                return causes
+        return self._of_rate(model, symptom, symptom.proof)
 
     def observed(
         self,
