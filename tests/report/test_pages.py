@@ -89,7 +89,7 @@ def test_latex_keeps_text_as_text():
 def test_pages_in_a_browser(reports, tmp_path):
     from playwright.sync_api import sync_playwright
 
-    plots = {"check": 1, "audit": 17, "inspect": 1}
+    plots = {"check": 1, "audit": 18, "inspect": 1}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page, requests = browser.new_page(offline=True), []

@@ -21,7 +21,7 @@ from permref.auditing.models import prediction
 from permref.auditing.models.formula import Draws
 from permref.auditing.models.mistakes import OF_THE_FORMULA, KnownMistake, mistakes_of
 from permref.auditing.models.model import Model, Ties
-from permref.auditing.models.search import Fit
+from permref.auditing.models.search import ModelFit
 from permref.auditing.probes.observation import (
     Counterexample,
     Observation,
@@ -62,7 +62,7 @@ class Attribution(NamedTuple):
     mistakes: list[FindingKind]
 
 
-class _Rate(NamedTuple):
+class _Predicted(NamedTuple):
     errors: Floats
 
     @property
@@ -115,7 +115,7 @@ def attribute(
     return Attribution(found, comparison._replace(fits=fits), [*codes])
 
 
-def _as_it_passes_one(fit: Fit, symptoms: Sequence[Observation]) -> Fit:
+def _as_it_passes_one(fit: ModelFit, symptoms: Sequence[Observation]) -> ModelFit:
     """Two formulas that differ only above 1 are told apart by any such answer."""
     formula = fit.model.formula
     variants = [formula, replace(formula, capped=False)] if formula.doubles else [formula]
@@ -127,7 +127,7 @@ def _as_it_passes_one(fit: Fit, symptoms: Sequence[Observation]) -> Fit:
     return fit
 
 
-def _is_overruled(observation: Observation, fit: Fit) -> bool:
+def _is_overruled(observation: Observation, fit: ModelFit) -> bool:
     """A model that fits tied data knows the rule for ties better than one odd data set does."""
     if any(one.series.values == "tied" for one in fit.departures):
         return False
@@ -283,11 +283,11 @@ class _Verifier:
                 if self.mistakes(mistake.mended):
                     rest = self._predicted(mistake.mended, proof, sets)
                 else:
-                    rest = _Rate(np.full(len(whole.errors), bound))
+                    rest = _Predicted(np.full(len(whole.errors), bound))
                 gain = whole.value - rest.value
                 is_paired = len(rest.errors) == len(whole.errors)
                 noise = (
-                    _Rate(whole.errors - rest.errors).error
+                    _Predicted(whole.errors - rest.errors).error
                     if is_paired
                     else math.hypot(whole.error, rest.error)
                 )
@@ -306,10 +306,10 @@ class _Verifier:
                 }
         return {}
 
-    def _predicted(self, model: Model, proof: Inflation, sets: int) -> _Rate:
+    def _predicted(self, model: Model, proof: Inflation, sets: int) -> _Predicted:
         if proof.scenario:
             plain = replace(proof.scenario, data=proof.scenario.data.plain)
-            return _Rate(prediction.errors(model, plain, proof.level, self._setup, sets))
+            return _Predicted(prediction.errors(model, plain, proof.level, self._setup, sets))
         pooled = self._simulation.tie_free()
         shares = np.array([tally.asked for _, tally in pooled]) / proof.tally.asked
         each = [
@@ -321,7 +321,7 @@ class _Verifier:
         parts = (
             np.resize(e, math.ceil(count * share)) for e, share in zip(each, shares, strict=True)
         )
-        return _Rate(np.concatenate(list(parts)))
+        return _Predicted(np.concatenate(list(parts)))
 
     def _of_count(
         self, model: Model, mistakes: Sequence[KnownMistake], found: Counterexample

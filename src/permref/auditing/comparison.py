@@ -12,8 +12,8 @@ from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.models.fit import Answered, expected
 from permref.auditing.models.mistakes import mistakes_of
 from permref.auditing.models.model import Model
-from permref.auditing.models.search import Fit, ModelSearch, next_round
-from permref.auditing.models.trials import OUTCOMES, Series, Trial, standard_series
+from permref.auditing.models.search import ModelFit, ModelSearch, next_round
+from permref.auditing.models.trials import OUTCOMES, Trial, TrialSeries, standard_series
 from permref.auditing.probes.prober import Prober
 from permref.auditing.scenarios import Scenario, Setup, with_outcomes_needed
 from permref.auditing.simulation.budget import Deadline
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
     # Of the built-in statistics, the model that relabels rightly and comes nearest, fit or not.
     nearest: Model
     # The plainest of the best first, and then any that could not be told from it.
-    fits: list[Fit]
+    fits: list[ModelFit]
     # Whether its p-values are counts over a number of draws that is the same for all data.
     is_counted: bool
 
@@ -54,7 +54,7 @@ class Comparison(NamedTuple):
         return next(one for one in self.evidence if one.series.id == "usual")
 
 
-def series_of(setup: Setup) -> dict[str, Series]:
+def series_of(setup: Setup) -> dict[str, TrialSeries]:
     return standard_series(type(setup.design), setup.design.alternative, setup.error_rate.many)
 
 
@@ -84,7 +84,7 @@ def compare(prober: Prober, essential: Deadline, further: Deadline) -> Compariso
     return Comparison(evidence, nearest, search.distinct(fits), search.is_counted)
 
 
-def ask(prober: Prober, series: Series) -> Answered | None:
+def ask(prober: Prober, series: TrialSeries) -> Answered | None:
     first = zlib.crc32(series.id.encode())
     seeds, sets = range(first, first + len(series.trials)), [one.data for one in series.trials]
     replies = prober.ask(f"comparison: {series.id}", [*sets], seeds, series.m)

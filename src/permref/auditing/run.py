@@ -87,7 +87,7 @@ class AuditRun:
         prober.until = budget.deadline(1)
         if is_hurried and not prober.until.has_passed:
             comparison = compare(prober, prober.until, prober.until)
-        observations += is_as_declared(prober, comparison)
+        observations = [*is_as_declared(prober, comparison), *observations]
         results, later = self._later_probes(prober, simulation, comparison, new_answers)
         found = attribute(prober, results, comparison, [*observations, *later])
         self._save()

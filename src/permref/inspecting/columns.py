@@ -25,7 +25,7 @@ _SMALLEST = 300
 _COLUMNS_COMPARED, _CELLS_COMPARED = 40, 50
 
 
-class Sample(NamedTuple):
+class ColumnSample(NamedTuple):
     """Distinct values from all through a column, the smallest among them, in rising order."""
 
     # A row that holds each value, and how many do.
@@ -113,7 +113,7 @@ class Column:
         return np.unique(self.values[self.usable], return_counts=True)
 
     @cached_property
-    def sample(self) -> Sample:
+    def sample(self) -> ColumnSample:
         distinct, frequencies = self.tally
         chosen = self.values <= distinct[:_SMALLEST].max(initial=0)
         chosen[spread_rows(len(chosen))] = True
@@ -126,7 +126,7 @@ class Column:
         printing = printing_of(printed, values, frequencies, self._statistics())
         slack, loosest = printing.slack(values), printing.loosest_slack(values)
         informative = (values > slack) & (values < 1 - slack)
-        return Sample(rows, values, frequencies, printing, slack, loosest, informative)
+        return ColumnSample(rows, values, frequencies, printing, slack, loosest, informative)
 
     def _statistics(self) -> Iterator[Floats]:
         """Some numbers of each other column that may show whether the table was rounded."""

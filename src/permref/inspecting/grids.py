@@ -11,7 +11,7 @@ from permref import lattice
 from permref.formulas import DOUBLED, ESTIMATE, EXACT, UPPER_BOUND
 from permref.inputs import MAX_M
 from permref.inspecting.candidates import COMMON_M, SOUGHT, Candidate, Known, is_usual, roundness
-from permref.inspecting.columns import Column, Sample
+from permref.inspecting.columns import Column, ColumnSample
 from permref.lattice import Floats
 from permref.precision import FLOAT32_ERROR
 
@@ -79,7 +79,7 @@ def fits_by_values(column: Column, known: Known, is_told: bool) -> list[Fit]:
     return [Fit(one, log_chance) for one in by_row if allows_valid or not one.is_valid]
 
 
-def _candidates(sample: Sample, known: Known) -> Iterator[Candidate]:
+def _candidates(sample: ColumnSample, known: Known) -> Iterator[Candidate]:
     """Those on the coarsest grids that fit, on their multiples, and with each common m."""
     values, slack, formula = sample.values, sample.slack, known.formula
     grids = lattice.denominators(values, slack)
@@ -107,7 +107,7 @@ def _candidates(sample: Sample, known: Known) -> Iterator[Candidate]:
         yield from shifted_candidates(sample, m, least=3)
 
 
-def shifted_candidates(sample: Sample, m: int, least: int = 1) -> Iterator[Candidate]:
+def shifted_candidates(sample: ColumnSample, m: int, least: int = 1) -> Iterator[Candidate]:
     """Equation (1), which away from its ends is (b+1)/(m+1) less 1/(2 total), by that shift."""
     # With slack over a quarter of a step, the printed decimals are themselves a shifted grid.
     sharp = sample.informative & (8 * sample.slack * (m + 1) < 1)
@@ -131,7 +131,7 @@ def shifted_candidates(sample: Sample, m: int, least: int = 1) -> Iterator[Candi
             return
 
 
-def _m_from_gaps(sample: Sample) -> list[int]:
+def _m_from_gaps(sample: ColumnSample) -> list[int]:
     """The m that the gaps between middling values suggest, as no shift changes those."""
     middle = (sample.values > 0.2) & (sample.values < 0.8)
     if middle.sum() < FEW_VALUES:
@@ -157,7 +157,7 @@ def fitting(column: Column, candidates: Iterable[Candidate]) -> list[Fit]:
     return found
 
 
-def measured(sample: Sample, candidate: Candidate) -> Fit:
+def measured(sample: ColumnSample, candidate: Candidate) -> Fit:
     here, printing, used = candidate.at(sample.rows), sample.printing, sample.informative
     # Repeats are evidence only where the gaps between the steps have had their chance to fill.
     repeats = sample.frequencies[used] if fills_grid(sample, candidate) else 1
@@ -181,7 +181,7 @@ def measured(sample: Sample, candidate: Candidate) -> Fit:
     return Fit(candidate, float(log_chance), suits, as_written)
 
 
-def _log_chances(sample: Sample, steps: Any, shifts: bool = False) -> Floats:
+def _log_chances(sample: ColumnSample, steps: Any, shifts: bool = False) -> Floats:
     slack = sample.loosest_slack * (1 + shifts)
     if not np.ndim(steps) and steps % 4 == 0:
         # A point such as 1/400 can be rounded either way, and so stands for two prints.
@@ -190,7 +190,7 @@ def _log_chances(sample: Sample, steps: Any, shifts: bool = False) -> Floats:
     return np.log(lattice.chances(slack, steps)[sample.informative])
 
 
-def fills_grid(sample: Sample, candidate: Candidate) -> bool:
+def fills_grid(sample: ColumnSample, candidate: Candidate) -> bool:
     values, steps = sample.inside[0], candidate.single_m and candidate.steps
     has_enough = steps and len(values) >= max(2, min(FEW_VALUES, steps - 1))
     return bool(has_enough and len(values) >= _FILLED_SHARE * values.max() * steps)
@@ -208,13 +208,13 @@ def simplest_fractions(values: Floats, slack: Floats) -> tuple[Floats, Floats]:
     return own, np.minimum(1, 6 / math.pi**2 * own**2 * slack)
 
 
-def are_over_powers_of_two(sample: Sample) -> bool:
+def are_over_powers_of_two(sample: ColumnSample) -> bool:
     own, chances = simplest_fractions(*sample.inside)
     found = (np.log2(own) % 1 == 0) & (own > 4) & (chances < _CHANCE_OF_SIMPLE)
     return bool(found.sum() >= max(FEW_VALUES, len(own) / 2))
 
 
-def is_exact_test_grid(sample: Sample, candidate: Candidate) -> bool:
+def is_exact_test_grid(sample: ColumnSample, candidate: Candidate) -> bool:
     """Whether an exact sign or rank test, which counts every relabelling, has the same grid."""
     # Such a test on n units has about 2^n relabellings, but fewer than n² p-values.
     if candidate.formula is EXACT or sample.informative.sum() > math.log2(candidate.steps) ** 2:

@@ -13,7 +13,7 @@ from scipy.special import betainc, chdtri
 
 from permref.auditing.models.formula import Formula, holds
 from permref.auditing.models.model import Model, Ties
-from permref.auditing.models.trials import Series, Trial, shares
+from permref.auditing.models.trials import Trial, TrialSeries, shares
 from permref.lattice import Floats
 
 # The chance that the right model is found not to fit one series.
@@ -29,7 +29,7 @@ _LEAST_CHANCE = math.exp(-_IMPOSSIBLE / 2)
 class Answered(NamedTuple):
     """The trials of a series that got their p-values."""
 
-    series: Series
+    series: TrialSeries
     trials: tuple[Trial, ...]
     # By trial and outcome.
     p: Floats

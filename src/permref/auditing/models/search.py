@@ -19,7 +19,7 @@ from permref.auditing.models.mistakes import (
     mistakes_of,
 )
 from permref.auditing.models.model import Model, Ties
-from permref.auditing.models.trials import Series, Trial, shares
+from permref.auditing.models.trials import Trial, TrialSeries, shares
 from permref.auditing.models.wrong_relabellings import WRONG_SHUFFLES, WrongShuffle
 from permref.formulas import B_OVER_M_PLUS_1, ESTIMATE
 from permref.lattice import Floats
@@ -54,7 +54,7 @@ _USUAL_TAILS = (tails.ABSOLUTE, *_UNSIGNED_TAILS)
 _ALL_TAILS = (*_USUAL_TAILS, tails.FROM_THE_MEAN, BY_SIGN, SIZE_OF_DATA, SIZE_OF_DRAWS)
 
 
-class Fit(NamedTuple):
+class ModelFit(NamedTuple):
     model: Model
     surprise: float
     # For its mistakes and unusual habits.
@@ -73,7 +73,7 @@ class ModelSearch:
         self._counts = self._formulas()
         self.is_counted = any(one.rule for each in self._counts.values() for one in each)
 
-    def run(self, declared: Statistic | None) -> tuple[Model, list[Fit]]:
+    def run(self, declared: Statistic | None) -> tuple[Model, list[ModelFit]]:
         """The nearest built-in model that relabels rightly, and the models that fit.
 
         Mistakes in the relabelling or the statistic are tried only if nothing plainer fits.
@@ -118,7 +118,7 @@ class ModelSearch:
             first.setdefault((error, model.shuffle, chosen, model.formula, model.adjustment), model)
         return list(first.values()), nearest
 
-    def _fitting(self, near: Sequence[Model]) -> list[Fit]:
+    def _fitting(self, near: Sequence[Model]) -> list[ModelFit]:
         """The rule for ties is found with one formula, and then the formula with that rule."""
         for misordered in (False, True)[: 1 + (len(self._adjustments) > 1)]:
             rough = (
@@ -134,7 +134,7 @@ class ModelSearch:
                 return self.ranked(whole, self._evidence)
         return []
 
-    def ranked(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[Fit]:
+    def ranked(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[ModelFit]:
         """The plainest of the best, and then all that are not ruled out."""
         if not (fits := self._scored(models, evidence)):
             return []
@@ -143,9 +143,9 @@ class ModelSearch:
         rivals = (one for one in fits if one.surprise < leader.surprise + MARGIN)
         return [leader, *sorted((one for one in rivals if one is not leader), key=_by_score)]
 
-    def distinct(self, fits: Sequence[Fit]) -> list[Fit]:
+    def distinct(self, fits: Sequence[ModelFit]) -> list[ModelFit]:
         """Of those that give the same p-values, the first."""
-        kept: list[Fit] = []
+        kept: list[ModelFit] = []
         for one in fits:
             if all(self._differ(one.model, other.model) for other in kept):
                 kept.append(one)
@@ -162,7 +162,7 @@ class ModelSearch:
         best = np.sort(_separation(one, other, usual, small_m))[-trials:]
         return bool(seeds * best.sum() > MARGIN / 2)
 
-    def _scored(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[Fit]:
+    def _scored(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[ModelFit]:
         """Those that fit every series that decides, and all that they fit taken together."""
         deciding = [one for one in evidence if one.series.decides]
         evidence = [*deciding, *(one for one in evidence if not one.series.decides)]
@@ -186,7 +186,7 @@ class ModelSearch:
         worst = np.where(departs, 0, table).max(axis=0)
         surprises = np.where(departs, worst + _COST_OF_DEPARTURE, table).sum(axis=1)
         return [
-            Fit(model, total, self._cost(model), tuple(compress(evidence, fails)))
+            ModelFit(model, total, self._cost(model), tuple(compress(evidence, fails)))
             for model, total, fails in zip(kept, surprises, departs, strict=True)
         ]
 
@@ -291,7 +291,7 @@ def _shows_its_ends(formula: Formula, evidence: Sequence[Answered], factors: Flo
     return True
 
 
-def _may_be_accident(model: Model, failed: Sequence[Series]) -> bool:
+def _may_be_accident(model: Model, failed: Sequence[TrialSeries]) -> bool:
     """A floor shows only where m is small, so it must fit there."""
     if (
         model.formula.rule
@@ -303,11 +303,11 @@ def _may_be_accident(model: Model, failed: Sequence[Series]) -> bool:
     return is_one_of_many and len(failed) > _MOST_DEPARTURES
 
 
-def _by_score(fit: Fit) -> float:
+def _by_score(fit: ModelFit) -> float:
     return fit.surprise + fit.cost
 
 
-def _by_cost(fit: Fit) -> float:
+def _by_cost(fit: ModelFit) -> float:
     return fit.cost
 
 
@@ -319,7 +319,9 @@ def _with_tails(model: Model, choices: Sequence[Tail]) -> Iterator[Model]:
             yield replace(model, tail=tail, formula=Formula(doubled=doubled))
 
 
-def next_round(fits: Sequence[Fit], usual: Answered, m: int | None, number: int) -> Series | None:
+def next_round(
+    fits: Sequence[ModelFit], usual: Answered, m: int | None, number: int
+) -> TrialSeries | None:
     """The questions that best part the leader from its first rival that any could part from it."""
     for rival in fits[1:]:
         plans = [(m or own, trials, seeds) for own, trials, seeds in _ROUNDS]
@@ -334,7 +336,7 @@ def next_round(fits: Sequence[Fit], usual: Answered, m: int | None, number: int)
             trials: list[Trial] = [usual.trials[index] for index in chosen]
             draws = _DRAWS_IN_A_ROUND if asked > usual.m else usual.series.draws
             name = f"round {number} at {asked} on {' '.join(str(one.seed) for one in trials)}"
-            return Series(name, tuple(trials * seeds), asked, draws)
+            return TrialSeries(name, tuple(trials * seeds), asked, draws)
     return None
 
 

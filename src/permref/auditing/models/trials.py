@@ -78,7 +78,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class TrialSeries:
     """Trials of one kind, and the m to ask for. Its id keys checkpoints, and never changes."""
 
     id: str
@@ -92,7 +92,7 @@ class Series:
 
 
 @cache
-def standard_series(design: type[Design], alternative: str, many: bool) -> dict[str, Series]:
+def standard_series(design: type[Design], alternative: str, many: bool) -> dict[str, TrialSeries]:
     """In the order in which they are asked, which puts the most telling first."""
     made, usual = design(alternative), design.compared.usual
     outcomes = OUTCOMES if many else 0
@@ -105,7 +105,7 @@ def standard_series(design: type[Design], alternative: str, many: bool) -> dict[
         draws: int,
         values: Values = "fine",
         decides: bool = False,
-    ) -> Series:
+    ) -> TrialSeries:
         seeds = (zlib.crc32(f"{name} {index}".encode()) for index in range(count))
         plans = zip(cycle(shapes), cycle(_NOISES), seeds)
         trials = [_trial(*plan, values, alternative, outcomes) for plan in plans]
@@ -119,7 +119,7 @@ def standard_series(design: type[Design], alternative: str, many: bool) -> dict[
                 else made.separated(_AT_AN_END, reverse=True)
             )
             trials[-2] = _at_an_end(nothing, trials[-2], outcomes)
-        return Series(name, tuple(trials), m, draws, decides, values)
+        return TrialSeries(name, tuple(trials), m, draws, decides, values)
 
     tiny, plan = design.compared.tiny, design.plan
     with_ties = [shape for shape in (plan.three_values, plan.rare_ones) if shape]

@@ -54,6 +54,8 @@ _TIED_TOLERANCE, _NEAR_TIES = 1e-6, 2.5
 # How far apart, in standard errors, the p-values of a target that does not repeat must be.
 _STANDARD_ERRORS = 5
 _SETS_WITH_Z = 6
+# Times this and rounded, the data are short enough for a reproducer, and still seldom tie.
+_SHORT_SCALE = 100
 
 Pair = tuple[Replies, Replies]
 
@@ -69,7 +71,14 @@ def ignores_the_units(prober: Prober) -> Iterator[Observation]:
                 (tied if index else untied)[rescaling] = pair
                 break
     if untied:
-        yield _changed(AuditCode.SHIFT_OR_SCALE_MATTERS, *next(iter(untied.items())))
+        rescaling, pair = next(iter(untied.items()))
+        short = prober.design.middling().changed(lambda values: np.rint(values * _SHORT_SCALE))
+        before, after = (
+            prober.ask(f"{one.id}, short", short.changed(one.apply), range(2))
+            for one in (_UNCHANGED, rescaling)
+        )
+        pair = (before, after) if _differ(before, after, repeatable, tied=False) else pair
+        yield _changed(AuditCode.SHIFT_OR_SCALE_MATTERS, rescaling, pair)
     # A statistic that depends on the units would change on tied data too, with no tie lost.
     if tied and untied.keys() <= set(_EXTREME):
         lost = _changed(AuditCode.TIES_LOST_TO_ROUNDING, *next(iter(tied.items())))

@@ -76,6 +76,8 @@ def focuses(setup: Setup) -> tuple[Focus, ...]:
 
 # It stops once the size that all its calls could prove is this many standard errors too high.
 _RULED_OUT = 3
+# As the logarithm of an e-value: worth more calls, however few errors there have been.
+_PROMISING = 3
 # With fewer errors than this, their variance is anyone's guess.
 _LEAST_HITS = 10
 # Half of the 10% that a claim may miss is left for stopping early, and for the variance's error.
@@ -170,6 +172,9 @@ class ImportanceTest:
             return True
         estimate, error = sums.estimate(self.level)
         size = self._provable_size(sums, sum(self._rounds))
+        # Without errors to fit the density to, the calls are better spent on the suspects.
+        if math.isinf(size) and self.alpha == USUAL_ALPHA:
+            return bool(sums.log_e_value[self.level] > _PROMISING)
         sought = size if math.isfinite(size) else self._allowance * self.alpha
         return bool(estimate + _RULED_OUT * error >= sought)
 

@@ -29,7 +29,7 @@ from permref.auditing.simulation.state import State, TallyKey
 from permref.auditing.simulation.tally import Tally, merged
 from permref.lattice import Floats
 
-# The weighted tests and the suspects share this many times `replicates`.
+# The first two weighted tests and the suspects share this many times `replicates`.
 _FOLLOW_UP_SHARE = 8
 # Thirteen calls that all give p = 0.2 or less prove a fault, and the next batch ends at 19.
 _SURVEY_CALLS = 19
@@ -98,8 +98,10 @@ class Simulation:
         queue.screen(self.scenarios, budget.deadline(_SCREEN_ENDS))
         for test in self.weighted:
             test.run(queue, budget.deadline(_ALL_ENDS))
-        left = _FOLLOW_UP_SHARE * self.setup.replicates
-        left -= sum(test.tally.asked for test in self.weighted)
+        # With few replicates each round is rounded up, which should not cost the suspects.
+        replicates, first_two = self.setup.replicates, self.weighted[:2]
+        used = sum(min(one.tally.asked, sum(one.focus.rounds) * replicates) for one in first_two)
+        left = math.floor(_FOLLOW_UP_SHARE * replicates - used)
         for stage, suspect in enumerate(self._suspects(), start=1):
             if self.inflations() or left <= 0:
                 return
