@@ -142,3 +142,18 @@ def test_a_mistake_that_does_no_proved_harm_is_a_warning():
 def test_a_fault_that_shows_only_at_a_small_m_is_caught():
     report = audit(mistaken.centred_on_its_draws)
     assert "m = 19" in finding(report, "inflated_size").evidence["scenario"]
+
+
+@pytest.mark.parametrize(
+    ("test", "m", "allowed"),
+    [
+        (mistaken.cut_in_half, 99, {"wrong_relabelling"}),
+        (known.FAULTY["b/m"][0], 1000, {"uses_estimate"}),
+        (known.scaled(lambda *a: known.rank_sum(*a, test=known.randomised), 1.1), None, set()),
+    ],
+)
+def test_a_slight_fall_or_a_decimal_grid_is_not_taken_for_another_mistake(test, m, allowed):
+    report = audit(test, m=m, replicates=40 if m else 500)
+    named = {*(report.details["behaves_as"] or {}).get("mistakes", ()), *codes(report)}
+    assert named - SYMPTOMS <= allowed
+    assert "m is always" not in report.summary

@@ -351,6 +351,7 @@ def _of_impossible_value(
     can_be_zero = {
         AuditCode.USES_ESTIMATE: True,
         AuditCode.ROUNDED_OUTPUT: printed
+        and AuditCode.USES_ESTIMATE not in codes
         and all(one.m >= 10**printed.decimals for one in symptom.where),
         AuditCode.FITTED_TAIL: True,
         # Software that lists every relabelling counts the data among them, and so adds no 1.

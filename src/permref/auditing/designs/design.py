@@ -225,7 +225,8 @@ class Design(ABC):
 
     def mirrored(self, n: int) -> Data:
         """Two groups with the same values in opposite orders, so that no pair is tied."""
-        return self._directed(range(n), range(n)[::-1])
+        values = np.random.default_rng(n).standard_normal(n).round(3).tolist()
+        return self._directed(values, values[::-1])
 
     def tied(self) -> list[Data]:
         """Small whole numbers, on which many relabellings tie."""

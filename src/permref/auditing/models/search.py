@@ -35,6 +35,8 @@ _ALWAYS_KEPT = 8
 _LEAST_VALUES = 6
 # With several outcomes models are many, so only so many statistics are tried against each other.
 _PLAINEST = 5
+# With more draws, one count more or less is lost in their noise.
+_FEW_DRAWS = 20
 # All these are minus twice a log likelihood ratio. A model within the margin is not ruled out.
 MARGIN = 12.0
 # With a formula that may be the wrong one, the margin is wider.
@@ -228,13 +230,19 @@ class ModelSearch:
         printed = printed if factors.max() == 1 else None
         each = formulas.candidates(usual.p, usual.m, factors, usual.totals, printed)
         each = [one for one in each if _shows_its_ends(one, fine, factors)]
+        # Ways to choose the number of draws that agree at every m that was asked for are one.
+        plainest: dict[object, Formula] = {}
+        for one in each:
+            made = tuple(one.draws.made(answered.m) for answered in self._evidence)
+            plainest.setdefault((replace(one, draws=Draws()), made), one)
+        each = list(plainest.values())
         held = [
             sum(formulas.holds(formula, one.p, one.m, factors, one.totals).all() for one in fine)
             for formula in each
         ]
         best = [formula for formula, count in zip(each, held, strict=True) if count == max(held)]
         exact = [one for one in best if not one.printed]
-        is_short = printed and 10**printed.decimals <= max(one.m for one in fine)
+        is_short = printed and 10**printed.decimals < max(one.m for one in fine)
         return best if is_short or all(one.draws.kind != "more" for one in exact) else exact
 
     def _formulas_for(self, model: Model) -> list[Formula]:
@@ -287,7 +295,8 @@ def _shows_its_ends(formula: Formula, evidence: Sequence[Answered], factors: Flo
         return any((one.p == 0).any() for one in evidence)
     if formula.rule in (formulas.FLOORED_OVER_M_PLUS_1, formulas.ONE_DRAW_LOST):
         is_plain = not formula.doubles and factors.max() == 1
-        return is_plain and any(np.isclose(one.p, one.m / (one.m + 1)).any() for one in evidence)
+        few = (one for one in evidence if one.m <= _FEW_DRAWS)
+        return is_plain and any(np.isclose(one.p, one.m / (one.m + 1)).any() for one in few)
     return True
 
 

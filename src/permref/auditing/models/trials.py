@@ -41,8 +41,6 @@ _EFFECTS = (0.5, 2.1)
 _LEVEL = 1.5
 # Whole numbers this far apart seldom tie.
 _WHOLE_SCALE = 12
-# Ties between values are broken by no more than one part in this many.
-_JITTER = 64
 # In each group: too many for software to list their relabellings, even as pairs.
 _AT_AN_END = 18
 _NOISES = (SKEWED, NORMAL, HEAVY_TAILED, SKEWED, NORMAL, SKEWED, NORMAL)
@@ -170,9 +168,8 @@ def _trial(
 
 def _at_an_end(data: Data, like: Trial, outcomes: int) -> Trial:
     """Data on which no draw is extreme, or every draw, so that the formula shows an end."""
-    jitter = np.random.default_rng(like.seed).random((len(data.units), outcomes or 1)) / _JITTER
-    columns = data.outcome[:, None] + jitter
-    return replace(like, data=Data(data.units, columns if outcomes else columns[:, 0]))
+    columns = np.tile(data.outcome[:, None], outcomes) if outcomes else data.outcome
+    return replace(like, data=Data(data.units, columns))
 
 
 def shares(model: Model, trials: tuple[Trial, ...], draws: int) -> tuple[DrawCounts, Floats]:
