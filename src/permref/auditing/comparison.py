@@ -12,7 +12,8 @@ from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.models.fit import Answered, expected
 from permref.auditing.models.mistakes import mistakes_of
 from permref.auditing.models.model import Model
-from permref.auditing.models.search import ModelFit, ModelSearch, next_round
+from permref.auditing.models.rivals import distinct, next_round
+from permref.auditing.models.search import ModelFit, ModelSearch
 from permref.auditing.models.trials import OUTCOMES, Trial, TrialSeries, standard_series
 from permref.auditing.probes.prober import Prober
 from permref.auditing.scenarios import Scenario, Setup, with_outcomes_needed
@@ -75,13 +76,13 @@ def compare(prober: Prober, essential: Deadline, further: Deadline) -> Compariso
     nearest, fits = search.run(setup.statistic)
     for number in range(_MOST_ROUNDS):
         if not (
-            (more := next_round(search.distinct(fits), usual, setup.m, number))
+            (more := next_round(distinct(fits, usual, design), usual, setup.m, number))
             and (got := ask(prober, more))
         ):
             break
         evidence.append(got)
         fits = search.ranked([one.model for one in fits], evidence)
-    return Comparison(evidence, nearest, search.distinct(fits), search.is_counted)
+    return Comparison(evidence, nearest, distinct(fits, usual, design), search.is_counted)
 
 
 def ask(prober: Prober, series: TrialSeries) -> Answered | None:

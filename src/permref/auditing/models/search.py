@@ -1,6 +1,6 @@
-"""Which of the models give a target's answers, and which questions would tell those apart."""
+"""Which of the models give a target's answers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress, permutations, product
 from typing import NamedTuple
@@ -9,8 +9,9 @@ import numpy as np
 
 from permref.auditing.designs.design import Design
 from permref.auditing.models import formula as formulas
-from permref.auditing.models.fit import Answered, distance, expected, limit, misfit
+from permref.auditing.models.fit import Answered, distance, limit, misfit
 from permref.auditing.models.formula import Draws, Formula
+from permref.auditing.models.grids import possible_formulas
 from permref.auditing.models.mistakes import (
     BY_SIGN,
     CHOSEN_SIDES,
@@ -19,13 +20,11 @@ from permref.auditing.models.mistakes import (
     mistakes_of,
 )
 from permref.auditing.models.model import Model, Ties
-from permref.auditing.models.trials import Trial, TrialSeries, shares
+from permref.auditing.models.trials import TrialSeries
 from permref.auditing.models.wrong_relabellings import WRONG_SHUFFLES, WrongShuffle
-from permref.formulas import B_OVER_M_PLUS_1, ESTIMATE
-from permref.lattice import Floats
 from permref.permutation.bulk import tails
 from permref.permutation.bulk.statistics import Statistic
-from permref.permutation.bulk.tails import Adjustment, Tail
+from permref.permutation.bulk.tails import Tail
 
 # Most models are far off, which shows on the first few trials with few draws.
 _SCREENS, _SCREENING_DRAWS = (5, 14, 44), 1000
@@ -35,8 +34,6 @@ _ALWAYS_KEPT = 8
 _LEAST_VALUES = 6
 # With several outcomes models are many, so only so many statistics are tried against each other.
 _PLAINEST = 5
-# With more draws, one count more or less is lost in their noise.
-_FEW_DRAWS = 20
 # All these are minus twice a log likelihood ratio. A model within the margin is not ruled out.
 MARGIN = 12.0
 # With a formula that may be the wrong one, the margin is wider.
@@ -47,10 +44,6 @@ _COST_OF_MISTAKE, _COST_OF_HABIT = 14.0, 2.0
 _COST_OF_DEPARTURE = 30.0
 # Among so many wrong relabellings and pairs of statistics, one that fails more may fit by accident.
 _MOST_DEPARTURES = 1
-# A formula shows at a small m, and the other parts at a large one: the m, trials and seeds.
-_ROUNDS = ((9, 8, 3), (4999, 9, 1))
-_DRAWS_IN_A_ROUND = 20_000
-
 _UNSIGNED_TAILS = (tails.GREATER, tails.SMALLER, tails.LESS)
 _USUAL_TAILS = (tails.ABSOLUTE, *_UNSIGNED_TAILS)
 _ALL_TAILS = (*_USUAL_TAILS, tails.FROM_THE_MEAN, BY_SIGN, SIZE_OF_DATA, SIZE_OF_DRAWS)
@@ -72,7 +65,7 @@ class ModelSearch:
         self._design, self._error_rate, self._evidence = design, error_rate, list(evidence)
         self._adjustments = tails.ADJUSTMENTS if many else (tails.RAW,)
         self._usual = next(one for one in evidence if one.series.id == "usual")
-        self._counts = self._formulas()
+        self._counts = possible_formulas(self._usual, evidence, self._adjustments)
         self.is_counted = any(one.rule for each in self._counts.values() for one in each)
 
     def run(self, declared: Statistic | None) -> tuple[Model, list[ModelFit]]:
@@ -87,16 +80,17 @@ class ModelSearch:
         # P-values that are all at an end of their range fit any model that is wrong enough.
         if len(np.unique(self._usual.p[:, 0])) < _LEAST_VALUES:
             return nearest, []
-        fits = self._fitting(self._screened(self._relabelled_rightly(own))[0]) or self._fitting(
-            near
-        )
+        each_kind = [self._near(self._relabelled_rightly, own), iter(near)]
         # Without a count to go by, a p-value that is merely too small could pass for a mistake.
         if self.is_counted:
-            for statistics in (built_in, own):
-                fits = fits or self._fitting(
-                    self._screened(self._relabelled_wrongly(statistics))[0]
-                )
-        return nearest, fits
+            each_kind += [self._near(self._relabelled_wrongly, one) for one in (built_in, own)]
+        return nearest, next(filter(None, (self._fitting(list(one)) for one in each_kind)), [])
+
+    def _near(
+        self, models: Callable[[Sequence[Statistic]], Iterable[Model]], among: Sequence[Statistic]
+    ) -> Iterator[Model]:
+        """Nothing is computed unless they are needed."""
+        yield from self._screened(models(among))[0]
 
     def _screened(self, given: Iterable[Model]) -> tuple[list[Model], Model | None]:
         """Those that may fit, in their order, and the nearest of all."""
@@ -144,25 +138,6 @@ class ModelSearch:
         leader = min((one for one in fits if _by_score(one) <= best + MARGIN / 2), key=_by_cost)
         rivals = (one for one in fits if one.surprise < leader.surprise + MARGIN)
         return [leader, *sorted((one for one in rivals if one is not leader), key=_by_score)]
-
-    def distinct(self, fits: Sequence[ModelFit]) -> list[ModelFit]:
-        """Of those that give the same p-values, the first."""
-        kept: list[ModelFit] = []
-        for one in fits:
-            if all(self._differ(one.model, other.model) for other in kept):
-                kept.append(one)
-        return kept
-
-    def _differ(self, one: Model, other: Model) -> bool:
-        """Whether their p-values differ by more than the error of the models' own draws."""
-        usual, ((small_m, trials, seeds), (large_m, _, _)) = self._usual, _ROUNDS
-        if len({one.shuffle, other.shuffle} & set(self._design.shuffles)) == 2:
-            return True
-        noise = 2 * large_m / shares(one, usual.trials, usual.series.draws)[1].min()
-        if np.mean(_separation(one, other, usual, large_m)) > 2 * noise:
-            return True
-        best = np.sort(_separation(one, other, usual, small_m))[-trials:]
-        return bool(seeds * best.sum() > MARGIN / 2)
 
     def _scored(self, models: Iterable[Model], evidence: Sequence[Answered]) -> list[ModelFit]:
         """Those that fit every series that decides, and all that they fit taken together."""
@@ -214,49 +189,9 @@ class ModelSearch:
                 if sided.tail is tails.SMALLER or not sided.formula.doubled:
                     yield from (replace(sided, adjustment=one) for one in adjustments)
 
-    def _formulas(self) -> dict[Adjustment, list[Formula]]:
-        """By adjustment. If none has any, the p-values are taken as no count at all."""
-        outcomes = self._usual.p.shape[1]
-        factors = {one: tuple(np.unique(one.factors(outcomes))) for one in self._adjustments}
-        found = {each: self._formulas_times(np.array(each)) for each in set(factors.values())}
-        counts = {one: found[each] for one, each in factors.items() if found[each]}
-        return counts or {one: [Formula(None), Formula(None, doubled=True)] for one in factors}
-
-    def _formulas_times(self, factors: Floats) -> list[Formula]:
-        """Those that give the answers of the most series. Rounding is tried only if need be."""
-        usual, fine = self._usual, [one for one in self._evidence if one.series.values == "fine"]
-        printed = formulas.precision_of(np.concatenate([one.p.ravel() for one in fine]))
-        # Rounding would hide the grid that shows a factor.
-        printed = printed if factors.max() == 1 else None
-        each = formulas.candidates(usual.p, usual.m, factors, usual.totals, printed)
-        each = [one for one in each if _shows_its_ends(one, fine, factors)]
-        # Ways to choose the number of draws that agree at every m that was asked for are one.
-        plainest: dict[object, Formula] = {}
-        for one in each:
-            made = tuple(one.draws.made(answered.m) for answered in self._evidence)
-            plainest.setdefault((replace(one, draws=Draws()), made), one)
-        each = list(plainest.values())
-        held = [
-            sum(formulas.holds(formula, one.p, one.m, factors, one.totals).all() for one in fine)
-            for formula in each
-        ]
-        best = [formula for formula, count in zip(each, held, strict=True) if count == max(held)]
-        exact = [one for one in best if not one.printed]
-        is_short = printed and 10**printed.decimals < max(one.m for one in fine)
-        return best if is_short or all(one.draws.kind != "more" for one in exact) else exact
-
     def _formulas_for(self, model: Model) -> list[Formula]:
-        """First those that need no half counts, and of them the coarsest, which is noisiest."""
         each = self._counts.get(model.adjustment, ())
-        alike = (one for one in each if one.doubles == model.formula.doubles)
-        _, _, p, m = usual = self._usual
-        factors = np.unique(model.adjustment.factors(p.shape[1]))
-
-        def order(formula: Formula) -> tuple[bool, float]:
-            is_whole = formulas.holds(formula, p, m, factors, usual.totals, halves=False).all()
-            return not is_whole, -round(formula.grid(m), 12)
-
-        return sorted(alike, key=order)
+        return [one for one in each if one.doubles == model.formula.doubles]
 
     def _with_each_formula(self, model: Model) -> Iterator[Model]:
         for formula in self._formulas_for(model):
@@ -286,20 +221,6 @@ class ModelSearch:
         return _COST_OF_MISTAKE * grave + _COST_OF_HABIT * (sum(habits) + len(mistakes) - grave)
 
 
-def _shows_its_ends(formula: Formula, evidence: Sequence[Answered], factors: Floats) -> bool:
-    """Some formulas share their grid with (b+1)/(m+1), and would fit any slight fall in p.
-
-    They are believed only if the answers reach an end that is theirs alone.
-    """
-    if formula.rule in (ESTIMATE, B_OVER_M_PLUS_1):
-        return any((one.p == 0).any() for one in evidence)
-    if formula.rule in (formulas.FLOORED_OVER_M_PLUS_1, formulas.ONE_DRAW_LOST):
-        is_plain = not formula.doubles and factors.max() == 1
-        few = (one for one in evidence if one.m <= _FEW_DRAWS)
-        return is_plain and any(np.isclose(one.p, one.m / (one.m + 1)).any() for one in few)
-    return True
-
-
 def _may_be_accident(model: Model, failed: Sequence[TrialSeries]) -> bool:
     """A floor shows only where m is small, so it must fit there."""
     if (
@@ -326,34 +247,3 @@ def _with_tails(model: Model, choices: Sequence[Tail]) -> Iterator[Model]:
         doubled_first = tail in CHOSEN_SIDES
         for doubled in (doubled_first, not doubled_first):
             yield replace(model, tail=tail, formula=Formula(doubled=doubled))
-
-
-def next_round(
-    fits: Sequence[ModelFit], usual: Answered, m: int | None, number: int
-) -> TrialSeries | None:
-    """The questions that best part the leader from its first rival that any could part from it."""
-    for rival in fits[1:]:
-        plans = [(m or own, trials, seeds) for own, trials, seeds in _ROUNDS]
-        gains = [_separation(fits[0].model, rival.model, usual, plan[0]) for plan in plans]
-        totals = [
-            np.sort(gain)[-plan[1] :].sum() * plan[2]
-            for gain, plan in zip(gains, plans, strict=True)
-        ]
-        if totals[best := int(np.argmax(totals))] >= MARGIN / 2:
-            asked, count, seeds = plans[best]
-            chosen = np.argsort(-gains[best], kind="stable")[:count].tolist()
-            trials: list[Trial] = [usual.trials[index] for index in chosen]
-            draws = _DRAWS_IN_A_ROUND if asked > usual.m else usual.series.draws
-            name = f"round {number} at {asked} on {' '.join(str(one.seed) for one in trials)}"
-            return TrialSeries(name, tuple(trials * seeds), asked, draws)
-    return None
-
-
-def _separation(one: Model, other: Model, usual: Answered, m: int) -> Floats:
-    """By trial, the squared gap between two models' p-values, in standard errors at that m."""
-    trials, draws = usual.trials, usual.series.draws
-    first, second = (
-        np.arcsin(np.sqrt(expected(model, trials, m, draws).clip(0, 1))) for model in (one, other)
-    )
-    gaps: Floats = 4 * m * ((first - second) ** 2).mean(axis=1)
-    return gaps

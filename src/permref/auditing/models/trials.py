@@ -108,7 +108,7 @@ def standard_series(design: type[Design], alternative: str, many: bool) -> dict[
         plans = zip(cycle(shapes), cycle(_NOISES), seeds)
         trials = [_trial(*plan, values, alternative, outcomes) for plan in plans]
         if name in ("few", "close"):
-            trials[-1] = _at_an_end(made.separated(_AT_AN_END), trials[-1], outcomes)
+            trials[0] = _at_an_end(made.separated(_AT_AN_END), trials[0], outcomes)
         if name == "few":
             is_two_sided = alternative == "two-sided"
             nothing = (
@@ -116,7 +116,7 @@ def standard_series(design: type[Design], alternative: str, many: bool) -> dict[
                 if is_two_sided
                 else made.separated(_AT_AN_END, reverse=True)
             )
-            trials[-2] = _at_an_end(nothing, trials[-2], outcomes)
+            trials[1] = _at_an_end(nothing, trials[1], outcomes)
         return TrialSeries(name, tuple(trials), m, draws, decides, values)
 
     tiny, plan = design.compared.tiny, design.plan
