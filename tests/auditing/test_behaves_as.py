@@ -200,3 +200,42 @@ def test_scipy_is_recognised():
 )
 def test_r_packages_are_recognised(adapter, expected):
     assert behaviour(adapter) == expected
+
+
+def normal_scores(x, y, m, seed):
+    scores = stats.norm.ppf(stats.rankdata(np.r_[x, y]) / (len(x) + len(y) + 1))
+    return known.plus_one(scores[: len(x)], scores[len(x) :], m, seed)
+
+
+def stops_if_unpromising(x, y, m, seed):
+    first = known.plus_one(x, y, 100, seed)
+    return first if first > 0.2 else known.plus_one(x, y, m, seed)
+
+
+@pytest.mark.parametrize(
+    ("test", "m"), [(normal_scores, 99), (known.besag_clifford, 99), (stops_if_unpromising, 1000)]
+)
+def test_with_one_m_no_formula_is_made_up(test, m):
+    report = audit(test, m=m, replicates=30)
+    formula = report.details["formula"]
+    assert formula is None or (formula["text"], formula["effective_m"]) == (COUNTED, m)
+    assert "twice" not in report.summary
+
+
+def test_a_formula_that_adds_two_is_not_called_the_usual_one():
+    found = behaviour(lambda x, y, m, seed: min(1, (known.count(x, y, m, seed) + 2) / (m + 1)))
+    assert found is None or found[3] == "(b+2)/(m+1)"
+
+
+def test_a_statistic_that_returns_nothing_is_refused():
+    with pytest.raises(ValueError, match="gave no number"):
+        audit(known.plus_one, statistic=lambda x, y: None, replicates=2)
+
+
+def test_rotation_is_no_mistake_where_it_does_no_harm():
+    def rotating(x, y, m, seed):
+        shifts = np.random.default_rng(seed).integers(len(x), size=(m, 1))
+        drawn = np.abs((x - x.mean())[(np.arange(len(x)) + shifts) % len(x)] @ y)
+        return (np.sum(drawn >= abs((x - x.mean()) @ y) - 1e-9) + 1) / (m + 1)
+
+    assert behaviour(rotating, design="association")[2:] == ("rotations", COUNTED, [])

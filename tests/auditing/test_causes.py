@@ -57,7 +57,8 @@ def test_a_wrong_relabelling_is_named_and_shown(test, design, relabelling, words
     ],
 )
 def test_other_known_mistakes(test, options, cause):
-    assert_fails_for(audit(test, replicates=150, **options), cause)
+    assert_fails_for(report := audit(test, replicates=150, **options), cause)
+    assert all(one.evidence.get("size", 0) <= 1 for one in report.findings)
 
 
 def test_b_over_m_is_not_blamed_for_more_than_it_does():
@@ -71,6 +72,11 @@ def test_two_mistakes_are_two_causes():
     report = audit(mistaken.side_chosen_and_b_over_m, replicates=200)
     assert codes(report) - SYMPTOMS == {"uses_estimate", "tail_not_doubled"}
     assert set(report.details["behaves_as"]["mistakes"]) == codes(report) - SYMPTOMS
+
+
+def test_a_doubled_b_over_m_without_a_cap_at_a_round_m():
+    report = audit(lambda x, y, m, s: 2 * known.count(x, y, m, s) / m, m=200, replicates=30)
+    assert codes(report) - SYMPTOMS == {"uses_estimate", "doubled_without_cap"}
 
 
 def test_a_mistake_that_no_model_has_is_left_unexplained():
@@ -136,12 +142,13 @@ def test_a_mistake_that_does_no_proved_harm_is_a_warning():
         return rng.choice(np.r_[x, y], (m, len(x) + len(y)))
 
     report = audit(known.with_shuffle(pooled_bootstrap), m=999, replicates=60)
+    assert ("mid_p" in codes(report, "warning"), report.details["allowance"]) == (False, 1)
     assert (report.verdict, "wrong_relabelling" in codes(report, "warning")) == ("pass", True)
 
 
 def test_a_fault_that_shows_only_at_a_small_m_is_caught():
     report = audit(mistaken.centred_on_its_draws)
-    assert "m = 19" in finding(report, "inflated_size").evidence["scenario"]
+    assert finding(report, "inflated_size").evidence["scenario"].endswith(("m = 19", "m = 20"))
 
 
 @pytest.mark.parametrize(

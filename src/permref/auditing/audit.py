@@ -199,7 +199,9 @@ def _named(name: object, design: Design) -> Statistic | None:
     if not design.statistics:
         raise InputError("with --null, give --statistic as a function, FILE:NAME")
     known = {one.name: one for one in design.statistics}
-    statistic = known[one_of(f"in the {design.name} design, statistic", name, known)]
+    statistic = known[
+        one_of(f"in the {design.name} design, statistic, unless FILE:NAME,", name, known)
+    ]
     if design.name == "k-group" and design.alternative != "two-sided" and not statistic.signed:
         raise InputError(f"statistic {name} is no test of trend; leave out --alternative")
     return statistic

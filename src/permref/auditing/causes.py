@@ -16,8 +16,9 @@ from permref.auditing import examples
 from permref.auditing.comparison import Comparison, plain_model
 from permref.auditing.error_rates import USUAL_ALPHA
 from permref.auditing.models.formula import Draws
+from permref.auditing.models.grids import DRAWS_TO_BE_SURE
 from permref.auditing.models.mistakes import OF_THE_FORMULA, KnownMistake
-from permref.auditing.models.model import Model
+from permref.auditing.models.model import Model, Ties
 from permref.auditing.models.search import ModelFit
 from permref.auditing.probes.observation import (
     Observation,
@@ -32,14 +33,12 @@ from permref.permutation.bulk import tails
 from permref.report import FindingKind
 from permref.report.codes import AuditCode
 
-# With fewer draws in an answer, an unknown statistic could pass for one of these mistakes.
-_DRAWS_TO_BE_SURE = 900
 _NEED_MANY_DRAWS = (AuditCode.WRONG_RELABELLING, AuditCode.STATISTICS_DIFFER)
 _MOST_RIVALS = 4
 
 
 class Attribution(NamedTuple):
-    # Those given, with the mistakes among them, and without any that the model contradicts.
+    # Those given, with the mistakes among them.
     observations: list[Observation]
     # With the fits that explain most put first.
     comparison: Comparison | None
@@ -63,7 +62,6 @@ def attribute(
         )
 
     # Rivals that the comparison left open may still differ in the symptoms that they predict.
-    observations = [one for one in observations if not _is_overruled(one, comparison.fits[0])]
     flat = [one for one in observations if one.kind is AuditCode.DEGENERATE_SIGNIFICANT]
     tried = [_as_it_passes_one(fit, results.symptoms) for fit in comparison.fits[:_MOST_RIVALS]]
     causes_of = [verifier.causes(_changed(fit.model, flat), is_stand_in=False) for fit in tried]
@@ -72,7 +70,7 @@ def attribute(
     fits += comparison.fits[_MOST_RIVALS:]
     causes, model = next(one for one in causes_of if len(one) == most), fits[0].model
     shared = set.intersection(*({one.code for one in verifier.mistakes(fit.model)} for fit in fits))
-    is_sure = model.formula.distinct_draws(comparison.usual.m) >= _DRAWS_TO_BE_SURE
+    is_sure = model.formula.distinct_draws(comparison.usual.m) >= DRAWS_TO_BE_SURE
     named = [
         one
         for one in verifier.mistakes(model)
@@ -99,10 +97,15 @@ def _as_it_passes_one(fit: ModelFit, symptoms: Sequence[Observation]) -> ModelFi
     return fit
 
 
-def _is_overruled(observation: Observation, fit: ModelFit) -> bool:
+def is_overruled(observation: Observation, comparison: Comparison | None) -> bool:
     """A model that fits tied data knows the rule for ties better than one odd data set does."""
-    if any(one.series.values == "tied" for one in fit.departures):
+    if not (comparison and comparison.fits):
         return False
+    fit, answered = comparison.fits[0], [one.series.id for one in comparison.evidence]
+    if "tied" not in answered or any(one.series.id == "tied" for one in fit.departures):
+        return False
+    if observation.kind is AuditCode.MID_P:
+        return fit.model.ties is Ties.FULL
     if observation.kind is AuditCode.DEGENERATE_SIGNIFICANT:
         return fit.model.ties.most == 0
     return observation.kind is AuditCode.TIES_NOT_COUNTED and fit.model.ties.least > 0
@@ -148,7 +151,9 @@ def _observed(
     for mistake in {one.code: one for one in reversed(named)}.values():
         code = mistake.code
         own = [symptom for symptom, cause in first.items() if cause is code]
-        rates = [rate for symptom in own if (rate := causes[symptom][code])]
+        # A weighted rate can be far off where the guide is poor.
+        plain = [one for one in own if one.evidence.get("proof") == "simulation"]
+        rates = [rate for symptom in plain or own if (rate := causes[symptom][code])]
         rates = rates or [rate for each in causes.values() if (rate := each.get(code))]
         probed = next((one for one in found if one.kind is code and one.change), None)
         observation = replace(

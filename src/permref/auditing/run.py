@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from permref.auditing import symptoms
-from permref.auditing.causes import attribute
+from permref.auditing.causes import attribute, is_overruled
 from permref.auditing.checkpoint import Checkpoint
 from permref.auditing.comparison import Comparison, compare, guidance
 from permref.auditing.declaration import is_as_declared
@@ -79,7 +79,8 @@ class AuditRun:
         prober = Prober(self._runner, self._state, self._setup, budget.deadline(_PROBES_END))
         comparison = compare(prober, *map(budget.deadline, _COMPARISON_ENDS))
         self._guidance, is_hurried = guidance(comparison, self._setup), prober.cut_short
-        observations = self._first_probes(prober)
+        probed = self._first_probes(prober)
+        observations = [one for one in probed if not is_overruled(one, comparison)]
         allowances = [one.allowance for one in observations if one.allowance]
         simulation = self._simulate(allowances, prober.gave_up)
 

@@ -32,9 +32,11 @@ class _OnEachDraw:
         y = np.broadcast_to(sample.y, (draws, sample.units))
         each = zip(x if self.many else x[:, :, 0], y, strict=True)
         values = self.declared.values([self.design.arguments_of(sample, *one) for one in each])
-        if values.shape[1] != outcomes:
+        if draws > 1 and np.isnan(values).all():
+            raise InputError(f"--statistic {self.declared.title} gave no number for ordinary data")
+        if values.shape[1] != outcomes and not np.isnan(values).all():
             wanted = f"one for each of the {outcomes} outcomes" if self.many else "one"
             raise InputError(
                 f"--statistic returned {values.shape[1]} numbers; it must give {wanted}"
             )
-        return values.T
+        return np.broadcast_to(values, (draws, outcomes)).T

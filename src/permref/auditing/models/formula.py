@@ -24,6 +24,7 @@ from permref.precision import FLOAT32_ERROR, Precision
 FLOORED = Ratio("floored", "max(b, 1)/m", 0, 0, least=1)
 FLOORED_OVER_M_PLUS_1 = Ratio("floored_over_m_plus_1", "max(b, 1)/(m+1)", 0, 1, least=1)
 ONE_DRAW_LOST = Ratio("one_draw_lost", "(b+1)/(m+2)", 1, 2)
+TWO_ADDED = Ratio("two_added", "(b+2)/(m+1)", 2, 1)
 OBSERVED_HALF = Ratio("observed_half", "(b + 1/2)/(m+1)", 0.5, 1)
 # The plainest come first.
 _RULES = (
@@ -35,6 +36,7 @@ _RULES = (
     FLOORED_OVER_M_PLUS_1,
     OBSERVED_HALF,
     ONE_DRAW_LOST,
+    TWO_ADDED,
 )
 _OWN_COUNTS = (ESTIMATE, FLOORED)
 # Software may count the observed data among its m draws, or round m up to an even number.
@@ -45,6 +47,8 @@ DOUBLE_ERROR = 1e-14
 _MOST_BELOW_A_COUNT = 0.5
 # No machine has more workers, and a count with larger steps has too few values to show them.
 _MOST_COPIES = 128
+# On one grid, half of the counts share no more than a few small factors with its length.
+_MOST_SHARED_FACTOR = 32
 # P-values with more digits have not been rounded for print.
 _MOST_PRINTED_DIGITS = 7
 
@@ -128,7 +132,8 @@ class Formula:
     def counts(self, p: Floats, m: int) -> tuple[Floats, Floats]:
         """The least and the greatest b that give each p-value. They need not be whole."""
         b, slack = self._count(p, m), self._slack(p) / self.grid(m)
-        spread = np.maximum(slack / 2 - 0.5, 0) if self.rule else 1
+        # Without a rule, p is known to four steps of 1/(m+1), whether it is doubled or not.
+        spread = np.maximum(slack / 2 - 0.5, 0) if self.rule else 1.5 - self.doubled
         least = self.rule.least if self.rule else 0
         low = np.where((b < least + 0.5) & (least > 0), 0, b - spread)
         return low, np.where(self._has_cap & (p >= 1), np.inf, b + spread)
@@ -145,6 +150,8 @@ class Formula:
         nearest = np.ceil(parts * np.maximum(b - slack, self.rule.least)) / parts
         most = self.distinct_draws(m)
         is_counted = (nearest <= b + slack + less) & (nearest <= most)
+        if self.printed:
+            is_counted = is_counted & ((p != 0) | (self.p_values(0.0, m) == 0))
         return np.where(self._has_cap & (p >= 1), p == 1, is_counted)
 
     def grid(self, m: int) -> float:
@@ -169,8 +176,10 @@ def candidates(
     p: Floats, m: int, factors: Floats, total: Any, printed: Precision | None
 ) -> list[Formula]:
     """The formulas that give all the p-values, each times one of the `factors`, plainest first."""
-    own = next(denominators(np.unique(p[(p > 0) & (p < 1)])), None) if len(factors) == 1 else None
-    sizes = {*range(m - OFF_BY, m + OFF_BY + 2), *((own, 2 * own) if own else ())}
+    sizes = set(range(m - OFF_BY, m + OFF_BY + 2))
+    own = _own_denominator(np.unique(p[(p > 0) & (p < 1)])) if len(factors) == 1 else None
+    if own and own not in sizes:
+        sizes |= {own, 2 * own}
     exact = [one for one in _formulas(p, m, sizes) if holds(one, p, m, factors, total).all()]
     if printed is None:
         return exact
@@ -208,13 +217,21 @@ def is_power_of_ten(number: int) -> bool:
     return number > 1 and 10 ** round(math.log10(number)) == number
 
 
+def _own_denominator(values: Floats) -> int | None:
+    """Not the common multiple of several, which every count would share a large factor with."""
+    if (found := next(denominators(values), None)) is None:
+        return None
+    shared = np.gcd(np.rint(values * found).astype(np.int64), found)
+    return found if np.median(shared) <= _MOST_SHARED_FACTOR else None
+
+
 def _formulas(p: Floats, m: int, sizes: set[int]) -> Iterator[Formula]:
     """With any of those denominators."""
     in_order = sorted((one for one in sizes if one > 1), key=lambda one: abs(one - m - 0.75))
     for rule, size in product(_RULES, in_order):
         draws = size - rule.added_to_m
-        if rule is ONE_DRAW_LOST:
-            yield from [Formula(rule, Draws("more", -1))] * (size == m + 1)
+        if rule in (ONE_DRAW_LOST, TWO_ADDED):
+            yield from [Formula(rule, Draws("more", draws - m))] * (size == m + 1)
             continue
         # Another number of draws is a habit of some sound tests, and of some that take b/m.
         if (

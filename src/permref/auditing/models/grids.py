@@ -14,6 +14,8 @@ from permref.permutation.bulk.tails import Adjustment
 
 # With more draws, one count more or less is lost in their noise.
 _FEW_DRAWS = 20
+# With fewer draws in an answer, an unknown statistic can pass for a known one, or for a mistake.
+DRAWS_TO_BE_SURE = 900
 
 
 def possible_formulas(
@@ -21,12 +23,15 @@ def possible_formulas(
 ) -> dict[Adjustment, list[Formula]]:
     """First those that need no half counts, and of them the coarsest, which is the noisiest.
 
-    If no adjustment has any, the p-values are taken as no count at all.
+    If no adjustment has any, the p-values are taken as no count at all, provided that m is large
+    enough for a comparison without one.
     """
     factors = {one: tuple(np.unique(one.factors(usual.p.shape[1]))) for one in adjustments}
     found = {one: _with_factors(usual, evidence, np.array(one)) for one in set(factors.values())}
     counts = {one: found[each] for one, each in factors.items() if found[each]}
-    return counts or {one: [Formula(None), Formula(None, doubled=True)] for one in factors}
+    if counts or usual.m < DRAWS_TO_BE_SURE:
+        return counts
+    return {one: [Formula(None), Formula(None, doubled=True)] for one in factors}
 
 
 def _with_factors(usual: Answered, evidence: Sequence[Answered], factors: Floats) -> list[Formula]:
@@ -66,6 +71,9 @@ def _shows_its_ends(formula: Formula, evidence: Sequence[Answered], factors: Flo
     """
     if formula.rule in (ESTIMATE, B_OVER_M_PLUS_1):
         return any((one.p == 0).any() for one in evidence)
+    if formula.rule is formulas.TWO_ADDED:
+        few = (one for one in evidence if one.m <= _FEW_DRAWS)
+        return factors.max() == 1 and any(np.isclose(one.p, 2 / (one.m + 1)).any() for one in few)
     if formula.rule in (formulas.FLOORED_OVER_M_PLUS_1, formulas.ONE_DRAW_LOST):
         is_plain = not formula.doubles and factors.max() == 1
         few = (one for one in evidence if one.m <= _FEW_DRAWS)

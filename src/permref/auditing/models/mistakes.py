@@ -90,7 +90,7 @@ def _in_relabelling(model: Model, design: Design) -> Iterator[KnownMistake]:
         mended = replace(right, statistic=design.statistics[0]) if moves_raw_data else right
         yield KnownMistake(AuditCode.STRUCTURE_IGNORED, "it ignores z", mended, design.use_of_z)
     elif isinstance(shuffle, WrongShuffle):
-        yield KnownMistake(code, text, right, shuffle.fix)
+        yield KnownMistake(code, text, right, shuffle.fix, shuffle.is_tolerated)
     elif moves_raw_data and model.statistic is statistics.SLOPE:
         text += ", and compares coefficients, whose spread that changes"
         yield KnownMistake(

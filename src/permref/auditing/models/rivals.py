@@ -42,9 +42,10 @@ def next_round(
         each = ((*_best_trials(fits[0].model, rival.model, usual, one), one) for one in plans)
         gain, trials, plan = max(each, key=lambda one: one[0])
         if gain >= MARGIN / 2:
-            draws = _DRAWS_AT_LARGE_M if plan.m > usual.m else usual.series.draws
+            is_closer = plan.m > usual.m
+            draws = _DRAWS_AT_LARGE_M if is_closer else usual.series.draws
             name = f"round {number} at {plan.m} on {' '.join(str(one.seed) for one in trials)}"
-            return TrialSeries(name, trials * plan.seeds, plan.m, draws)
+            return TrialSeries(name, trials * plan.seeds, plan.m, draws, decides=is_closer)
     return None
 
 

@@ -95,9 +95,8 @@ class ModelSearch:
     def _screened(self, given: Iterable[Model]) -> tuple[list[Model], Model | None]:
         """Those that may fit, in their order, and the nearest of all."""
         models, nearest = list(given), None
-        made = min(
-            one.distinct_draws(self._usual.m) for each in self._counts.values() for one in each
-        )
+        m, counts = self._usual.m, self._counts.values()
+        made = min((one.distinct_draws(m) for each in counts for one in each), default=m)
         for count in _SCREENS:
             if not models:
                 break
@@ -222,12 +221,9 @@ class ModelSearch:
 
 
 def _may_be_accident(model: Model, failed: Sequence[TrialSeries]) -> bool:
-    """A floor shows only where m is small, so it must fit there."""
-    if (
-        model.formula.rule
-        and model.formula.rule.least
-        and any(one.values == "fine" for one in failed)
-    ):
+    """A floor must fit where m is small, and lost ties on tied data."""
+    kinds, rule = {one.values for one in failed}, model.formula.rule
+    if (rule and rule.least and "fine" in kinds) or (model.ties is Ties.NONE and "tied" in kinds):
         return True
     is_one_of_many = isinstance(model.shuffle, WrongShuffle) or bool(model.statistic_of_draws)
     return is_one_of_many and len(failed) > _MOST_DEPARTURES

@@ -159,7 +159,7 @@ def _trial(
     elif values == "whole":
         noise = np.rint(_WHOLE_SCALE * (noise + _LEVEL))
     else:
-        noise = exactly_summable(noise + _LEVEL, shape.group_sizes)
+        noise = exactly_summable(noise + rng.choice([-_LEVEL, _LEVEL]), shape.group_sizes)
     outcome = units.null_outcome(noise) * (1 + np.arange(columns) % 2)
     outcome = np.rint(outcome) if values == "whole" else outcome
     kind = THREE_VALUES if values == "tied" else distribution

@@ -21,6 +21,8 @@ class WrongShuffle(Shuffle):
     designs: tuple[str, ...]
     # Whether the draws take no notice of the strata, clusters or covariates.
     ignores_z: bool = False
+    # Whether it may well be meant, so that it is named only as a verified cause.
+    is_tolerated: bool = False
 
 
 WRONG_SHUFFLES: list[WrongShuffle] = []
@@ -34,9 +36,9 @@ _WHOLE_CLUSTERS = "Move whole clusters between the groups, never single values."
 _WITHIN_STRATA = "Permute only within each stratum, and within every one."
 
 
-def _wrong(text: str, fix: str, *designs: str, ignores_z: bool = False) -> Callable[[Draw], Draw]:
+def _wrong(text: str, fix: str, *designs: str, **traits: bool) -> Callable[[Draw], Draw]:
     def register(draw: Draw) -> Draw:
-        WRONG_SHUFFLES.append(WrongShuffle(draw.__name__, text, draw, fix, designs, ignores_z))
+        WRONG_SHUFFLES.append(WrongShuffle(draw.__name__, text, draw, fix, designs, **traits))
         return draw
 
     return register
@@ -153,7 +155,7 @@ def naive_swaps(sample: Sample, rng: Generator, count: int) -> Sample:
     return sample.with_x_in(orders)
 
 
-@_wrong("only rotates the values", _LIBRARY, *_FREE)
+@_wrong("only rotates the values", _LIBRARY, *_FREE, is_tolerated=True)
 def rotations(sample: Sample, rng: Generator, count: int) -> Sample:
     shifts = rng.integers(sample.units, size=(count, 1))
     return sample.with_x_in((np.arange(sample.units) + shifts) % sample.units)

@@ -6,6 +6,7 @@ from typing import Any
 from permref.auditing.comparison import Comparison, mended
 from permref.auditing.models.fit import Answered, expected
 from permref.auditing.models.formula import FLOORED, FLOORED_OVER_M_PLUS_1
+from permref.auditing.models.grids import DRAWS_TO_BE_SURE
 from permref.auditing.models.mistakes import CHOSEN_SIDES
 from permref.auditing.models.model import Model, Ties
 from permref.auditing.scenarios import Setup
@@ -36,7 +37,7 @@ def as_json(
         "mistakes": [kind.code for kind in mistakes],
         "ties": model.ties.name.lower(),
         "adjustment": model.adjustment.name if setup.error_rate.many else None,
-        "departs_on": [_label(one) for one in comparison.fits[0].departures],
+        "departs_on": list(dict.fromkeys(map(_label, comparison.fits[0].departures))),
         "text": in_words(comparison, setup),
     }
 
@@ -60,6 +61,11 @@ def in_words(comparison: Comparison | None, setup: Setup) -> str:
         f"{sum(len(one.trials) for one in fitted)} calls, on {span(sizes)} {setup.design.unit} "
         f"with m = {span([one.m for one in fitted])}."
     )
+    promise = setup.error_rate.promise
+    if promise and model.adjustment.controls and promise not in model.adjustment.controls:
+        text += " That rule controls only the false discovery rate."
+    if model.formula.distinct_draws(comparison.usual.m) < DRAWS_TO_BE_SURE:
+        text += " With so few draws, a test that is only similar would agree too."
     if leader.departures:
         text += (
             f" They disagree on {' and on '.join(dict.fromkeys(map(_label, leader.departures)))}."

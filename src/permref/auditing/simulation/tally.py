@@ -105,7 +105,7 @@ class Tally:
             return Rate(errors / self.asked, *exact_interval(errors, self.asked))
         mean, error = self.weighted.estimate(level)
         margin = _NORMAL_QUANTILE_975 * error
-        return Rate(mean, max(0, mean - margin), min(1, mean + margin))
+        return Rate(*np.clip([mean, mean - margin, mean + margin], 0, 1).tolist())
 
     def rejected(self, level: int) -> float:
         """A whole number where errors are all or nothing, and otherwise a sum of shares."""
