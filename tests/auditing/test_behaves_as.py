@@ -239,3 +239,15 @@ def test_rotation_is_no_mistake_where_it_does_no_harm():
         return (np.sum(drawn >= abs((x - x.mean()) @ y) - 1e-9) + 1) / (m + 1)
 
     assert behaviour(rotating, design="association")[2:] == ("rotations", COUNTED, [])
+
+
+def test_a_short_budget_makes_up_no_number_of_draws(monkeypatch):
+    calls = []
+    monkeypatch.setattr("time.monotonic", lambda: len(calls))
+    report = audit(lambda *a: calls.append(1) or known.plus_one(*a), time_budget=80, time_limit=99)
+    assert f"returns {COUNTED}. " in report.summary
+
+
+def test_the_formula_is_not_the_models_where_that_departs():
+    report = audit(lambda x, y, m, seed: known.plus_one(x, y, max(m, 200), seed), replicates=60)
+    assert report.details["formula"]["effective_m"] == 200

@@ -164,3 +164,26 @@ def test_a_slight_fall_or_a_decimal_grid_is_not_taken_for_another_mistake(test, 
     named = {*(report.details["behaves_as"] or {}).get("mistakes", ()), *codes(report)}
     assert named - SYMPTOMS <= allowed
     assert "m is always" not in report.summary
+
+
+def test_a_reversed_side_is_a_fault_of_its_own():
+    def backwards(x, y, m, seed):
+        return (m - known.tails(x, y, m, seed)[0] + 1) / (m + 1)
+
+    report = audit(backwards, alternative="greater", replicates=60)
+    assert finding(report, "wrong_tail").symptom_of is None
+    assert "wrong_tail" in report.details["behaves_as"]["mistakes"]
+    assert "The cause is" not in report.summary
+
+
+def test_a_one_sided_test_is_not_told_to_double():
+    report = audit(known.signed_tail, alternative="greater", replicates=100)
+    assert "alternative names" in finding(report, "tail_not_doubled").fix
+
+
+def test_b_over_m_explains_its_rates_far_in_the_tail():
+    def lower(x, y, m, seed):
+        return known.tails(x, y, m, seed)[1] / m
+
+    report = audit(lower, alternative="less", replicates=300)
+    assert {one.symptom_of for one in rates(report)} == {"uses_estimate"}

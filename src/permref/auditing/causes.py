@@ -17,7 +17,7 @@ from permref.auditing.comparison import Comparison, plain_model
 from permref.auditing.error_rates import USUAL_ALPHA
 from permref.auditing.models.formula import Draws
 from permref.auditing.models.grids import DRAWS_TO_BE_SURE
-from permref.auditing.models.mistakes import OF_THE_FORMULA, KnownMistake
+from permref.auditing.models.mistakes import CHOSEN_SIDES, OF_THE_FORMULA, KnownMistake
 from permref.auditing.models.model import Model, Ties
 from permref.auditing.models.search import ModelFit
 from permref.auditing.probes.observation import (
@@ -82,6 +82,13 @@ def attribute(
     ]
     found = _observed(prober, results, model, named, causes, observations, True)
     codes = list(dict.fromkeys(one.code for one in named))
+    is_proved = any(one.kind is AuditCode.WRONG_TAIL for one in results.symptoms)
+    if (
+        is_proved
+        and model.tail.name != prober.design.alternative
+        and model.tail not in CHOSEN_SIDES
+    ):
+        codes.append(AuditCode.WRONG_TAIL)
     return Attribution(found, comparison._replace(fits=fits), [*codes])
 
 

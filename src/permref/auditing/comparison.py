@@ -10,6 +10,7 @@ import numpy as np
 from permref.auditing.data.null_data import Simulated
 from permref.auditing.data.outcomes import Outcomes
 from permref.auditing.models.fit import Answered, expected
+from permref.auditing.models.formula import Formula
 from permref.auditing.models.mistakes import mistakes_of
 from permref.auditing.models.model import Model
 from permref.auditing.models.rivals import distinct, next_round
@@ -49,6 +50,13 @@ class Comparison(NamedTuple):
     @property
     def model(self) -> Model | None:
         return self.fits[0].model if self.fits else None
+
+    @property
+    def formula(self) -> Formula | None:
+        """The model's, if that is a count which holds at a small m too."""
+        if not self.fits or any(one.series.id == "few" for one in self.fits[0].departures):
+            return None
+        return self.fits[0].model.formula if self.fits[0].model.formula.rule else None
 
     @property
     def usual(self) -> Answered:

@@ -93,8 +93,11 @@ def _gravity(rate: Observation) -> tuple[int, float, float]:
 
 
 def _with_readable_example(rate: Observation, others: Sequence[Observation]) -> Observation:
-    """If its own is too long to read, the shortest of those with the same cause."""
-    shortest = min((rate, *others), key=lambda one: values_in(one.examples[0]))
+    """If its own is too long to read, the shortest like it with the same cause."""
+    rejected = (
+        one for one in others if one.evidence.get("reproducer_p", 1) <= rate.evidence["alpha"]
+    )
+    shortest = min((rate, *rejected), key=lambda one: values_in(one.examples[0]))
     if values_in(rate.examples[0]) <= _READABLE_VALUES or "reproducer_p" not in shortest.evidence:
         return rate
     evidence = {**rate.evidence, "reproducer_p": shortest.evidence["reproducer_p"]}

@@ -105,17 +105,15 @@ class AuditRun:
         impossible = partial(symptoms.impossible_values, prober, simulation, more)
         inflations = list(symptoms.inflations(prober, simulation))
         observations: list[Observation] = []
-        model = comparison and comparison.model
-        if model and model.formula.rule:
-            inferred: InferredFormula | None = InferredFormula(
-                model.formula, telling_scenario(simulation).m
-            )
+        inferred: InferredFormula | None
+        if comparison and comparison.formula:
+            inferred = InferredFormula(comparison.formula, telling_scenario(simulation).m)
         else:
             tallies = (prober.tally(), *(tally for _, tally in simulation.everything()))
             too_high = [one.examples["above_one"] for one in tallies if "above_one" in one.examples]
             inferred = infer(simulation, not questions.bottoms_out_above_zero(prober), too_high)
         results = SimulationResults(simulation, inferred, [*impossible(), *inflations])
-        probes = AFTER_SIMULATION + (() if model else WITHOUT_A_MODEL)
+        probes = AFTER_SIMULATION + (() if comparison and comparison.fits else WITHOUT_A_MODEL)
         for one in run_probes(probes, prober, results):
             (inflations if one.is_inflation() else observations).append(one)
         # These probes may have drawn out impossible values too.

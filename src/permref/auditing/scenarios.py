@@ -19,6 +19,8 @@ from permref.permutation.bulk.statistics import Statistic
 USUAL_M = 99
 # A one-sided test must ignore an effect on the other side: its size, and its share of replicates.
 _WRONG_SIDE_SHIFT, _WRONG_SIDE_SHARE = 1.5, 0.1
+# Enough calls there to prove a reversed tail, however few the replicates.
+_WRONG_SIDE_CALLS = 18
 # Few enough that Bonferroni's rule can still reject, at the m that they are tried with.
 _FEW_OUTCOMES = Outcomes(4)
 
@@ -73,7 +75,8 @@ def plan(setup: Setup) -> list[Scenario]:
         wrong_side = with_outcomes_needed(
             setup, Simulated(design.wrong_side_shape, distributions.NORMAL, None, shift)
         )
-        planned.append((wrong_side, USUAL_M, _WRONG_SIDE_SHARE))
+        share = max(_WRONG_SIDE_SHARE, _WRONG_SIDE_CALLS / setup.replicates)
+        planned.append((wrong_side, USUAL_M, share))
     first: dict[str, Scenario] = {}
     replicates: Counter[str] = Counter()
     for data, m, share in planned:

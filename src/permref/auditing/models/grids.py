@@ -42,10 +42,10 @@ def _with_factors(usual: Answered, evidence: Sequence[Answered], factors: Floats
     printed = printed if factors.max() == 1 else None
     each = formulas.candidates(usual.p, usual.m, factors, usual.totals, printed)
     each = [one for one in each if _shows_its_ends(one, fine, factors)]
-    # Ways to choose the number of draws that agree at every m that was asked for are one.
+    # Ways to choose the number of draws that agree wherever the grid can show them are one.
     plainest: dict[object, Formula] = {}
     for one in each:
-        made = tuple(one.draws.made(answered.m) for answered in evidence)
+        made = tuple(one.draws.made(answered.m) for answered in fine)
         plainest.setdefault((replace(one, draws=Draws()), made), one)
     each = list(plainest.values())
     held = [

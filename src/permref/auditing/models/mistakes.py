@@ -69,7 +69,7 @@ def mistakes_of(model: Model, design: Design, error_rate: str | None) -> list[Kn
         *_in_relabelling(model, design),
         *_in_statistic(model),
         *_in_formula(model),
-        *_in_counting(model),
+        *_in_counting(model, design.alternative),
         *_in_adjustment(model, error_rate),
     ]
 
@@ -149,14 +149,18 @@ def _in_formula(model: Model) -> Iterator[KnownMistake]:
         yield KnownMistake(AuditCode.FITTED_TAIL, text, replace(model, fits_a_curve=False))
 
 
-def _in_counting(model: Model) -> Iterator[KnownMistake]:
+def _in_counting(model: Model, alternative: str) -> Iterator[KnownMistake]:
     formula = model.formula
     if model.tail in CHOSEN_SIDES and not formula.doubles:
         text = "it takes the side that the data favour, without doubling"
         if model.tail is SIZE_OF_DATA:
             text = "it sets the data's absolute value against signed draws, so only one side counts"
         mended = replace(model, formula=replace(formula, doubled=True, capped=True))
-        yield KnownMistake(AuditCode.TAIL_NOT_DOUBLED, text, mended)
+        fix = None
+        if side := {"greater": tails.GREATER, "less": tails.LESS}.get(alternative):
+            mended = replace(model, tail=side)
+            fix = "Compare signed statistics, and always on the side that the alternative names."
+        yield KnownMistake(AuditCode.TAIL_NOT_DOUBLED, text, mended, fix)
     if model.ties.least == 0:
         some = model.ties is Ties.SOME
         text, mended = f"{'some ' * some}ties are not counted", replace(model, ties=Ties.FULL)

@@ -35,6 +35,7 @@ def errors(model: Model, scenario: Scenario, level: int, setup: Setup, sets: int
     Where the model leaves something open, such as which ties are lost, the worst is assumed.
     """
     rng, data = scenario.stream(0, 0, sets), scenario.data
+    weights: Floats | float = 1
     if isinstance(data, Simulated) and not _has_uniform_shares(model, data, setup):
         made = min(model.formula.distinct_draws(scenario.m), _MOST_DRAWS)
         size = len(data.shape.units(rng))
@@ -43,7 +44,7 @@ def errors(model: Model, scenario: Scenario, level: int, setup: Setup, sets: int
         each = data.data_sets(rng, count)
         p = np.array([_run(model, one, scenario.m, made, rng) for one in each])
     else:
-        p = _on_uniform_shares(model, scenario, rng)
+        p, weights = _on_uniform_shares(model, scenario, setup, rng)
     p, outcomes = model.adjustment.apply(p), data.outcomes
     is_null = (
         np.ones(p.shape[1], bool) if not outcomes or outcomes.is_null is None else outcomes.is_null
@@ -52,7 +53,7 @@ def errors(model: Model, scenario: Scenario, level: int, setup: Setup, sets: int
         p, is_null = np.sort(p), np.sort(is_null)[::-1]
     rejected = p <= LEVELS[level]
     counts = (rejected[:, is_null].sum(axis=1), rejected.sum(axis=1), is_null.sum())
-    return np.asarray(setup.error_rate.error(*counts), float)
+    return np.asarray(weights * setup.error_rate.error(*counts), float)
 
 
 def rejected_relabellings(model: Model, data: Data, alpha: float) -> float:
@@ -74,15 +75,18 @@ def _has_uniform_shares(model: Model, data: Simulated, setup: Setup) -> bool:
     return is_right and is_simple and is_single and data.tie_free
 
 
-def _on_uniform_shares(model: Model, scenario: Scenario, rng: np.random.Generator) -> Floats:
+def _on_uniform_shares(
+    model: Model, scenario: Scenario, setup: Setup, rng: np.random.Generator
+) -> tuple[Floats, Floats | float]:
+    """The p-values, and their weights. A single share is drawn mostly from the far tail."""
     width = (scenario.data.outcomes and scenario.data.outcomes.count) or 1
-    width = 1 if model.adjustment.maximum else width
+    width = width if setup.error_rate.adjusts and not model.adjustment.maximum else 1
     shares = rng.random((math.ceil(_UNIFORM_SETS / width**0.5), width))
+    shares, weights = (shares**3, 3 * shares[:, 0] ** 2) if width == 1 else (shares, 1.0)
     made = _independent(model, scenario.m) or model.formula.distinct_draws(scenario.m)
     drawn = rng.binomial(made, shares) / made
-    return model.formula.p_values(
-        np.minimum(drawn, 1 - drawn) if model.tail in CHOSEN_SIDES else drawn, scenario.m
-    )
+    extreme = np.minimum(drawn, 1 - drawn) if model.tail in CHOSEN_SIDES else drawn
+    return model.formula.p_values(extreme, scenario.m), weights
 
 
 def _independent(model: Model, m: int) -> int | None:

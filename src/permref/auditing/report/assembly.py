@@ -35,8 +35,8 @@ def audit_report(
     settings: dict[str, Any],
 ) -> Report:
     simulation, formula, comparison = results.simulation, results.inferred, attribution.comparison
-    if formula and comparison and comparison.model and comparison.model.formula.rule:
-        formula = formula._replace(formula=comparison.model.formula)
+    if formula and comparison and comparison.formula:
+        formula = formula._replace(formula=comparison.formula)
     setup, observations = simulation.setup, diagnosis.observations
     if formula and not _is_faulted(observations):
         facts = {"formula": formula, "may_be_floored": behaviour.floor_is_open(comparison)}

@@ -100,9 +100,10 @@ def infer(
 
     if (best := min(found, key=order, default=None)) is None or best.rule is formulas.OBSERVED_HALF:
         return None
-    # Rounding, or a correction for several outcomes, makes a coarser grid than the count's.
+    # Rounding, or a correction for several outcomes, makes another grid than the count's.
     is_coarsened = setup.error_rate.adjusts or formulas.is_power_of_ten(round(1 / best.grid(m)))
-    if is_coarsened and _is_own_count(best, m):
+    # So do p-values that were divided by some number, and those stop short of 1.
+    if (is_coarsened or p.max() <= 1 / 2) and _is_own_count(best, m):
         return None
     if setup.error_rate.adjusts and best.step > 1:
         return None

@@ -439,6 +439,6 @@ class _OfClusterMeans:
 
 
 def of_cluster_means(statistic: Statistic) -> Statistic:
-    name, text = f"cluster_{statistic.name}", f"{statistic.text}, taken of the clusters' means"
+    name, text = f"cluster_{statistic.name}", f"{statistic.text} (of the clusters' means)"
     compute = _OfClusterMeans(statistic.compute)
     return replace(statistic, name=name, text=text, compute=compute, uses_z=True)
