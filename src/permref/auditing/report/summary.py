@@ -58,7 +58,8 @@ def of_invalid(setup: Setup, diagnosis: Diagnosis) -> str:
     text = f"The test is not valid{where}: it {', and '.join(faults)}."
     if causes := list(map(_cause, diagnosis.causes)):
         lead = "Apart from the wrong side, the" if AuditCode.WRONG_TAIL in kinds else "The"
-        text += f" {lead} cause{' is' if len(causes) == 1 else 's are'} that {', and that '.join(causes)}."
+        verb = " is" if len(causes) == 1 else "s are"
+        text += f" {lead} cause{verb} that {', and that '.join(causes)}."
     if left := diagnosis.unexplained:
         if not causes:
             text += " No cause was verified."
