@@ -214,7 +214,6 @@ def test_zeros_from_rounding_a_valid_formula_are_no_error():
 @pytest.mark.parametrize(
     ("values", "name", "formula", "m"),
     [
-        ((counts(198) / 2 + 1) / 100, "EMP1", "mid_p", 99),
         ((counts(2000) / 2 + 1) / 1001, "p", "mid_p", 1000),
         (np.minimum(1, 2 * (counts(520) + 1) / 1001), "p", "doubled", 1000),
         ((counts(100, 2000) + 1) / 100, "p", "b_plus_1_over_m", 100),

@@ -56,7 +56,12 @@ CASES = [
         999,
     ),
     ("vegan", table("Df,SumOfSqs,R2,F", **{"Pr..F.": VEGAN}), "upper_bound", 999),
-    ("vegan", table("Df,Variance,F", **{"Pr(>F)": VEGAN}), "upper_bound", 999),
+    (
+        "vegan",
+        table("term,Df,Variance,F", **{"Pr(>F)": VEGAN}).assign(term="Residual"),
+        "upper_bound",
+        999,
+    ),
     ("vegan", table("NMDS1,r2", **{"Pr(>r)": VEGAN}), "upper_bound", 999),
     ("vegan", table("average,sd,ratio,ava,avb", p=VEGAN), "upper_bound", 999),
     (

@@ -43,7 +43,9 @@ def test_no_column_is_left_out_in_silence():
 
 def test_a_column_without_a_heading(tmp_path):
     other = np.random.default_rng(1).random(30)
-    table = np.c_[other, counts(5000, 30), counts(200, 30) / 200, (counts(1000, 30) + 1) / 1001]
+    table = np.c_[
+        other, counts(5000, 30), (counts(199, 30) + 1) / 200, (counts(1000, 30) + 1) / 1001
+    ]
     np.savetxt(tmp_path / "qtl.txt", table, "%.6g")
     for options in ({}, {"column": "4"}):
         report = inspect_results(tmp_path / "qtl.txt", **options)
@@ -57,9 +59,9 @@ def test_shares_are_not_accused(heading):
 
 
 def test_all_cells_of_a_matrix_together():
-    cells = counts(5, 900).reshape(30, 30) / 5
+    cells = counts(7, 900).reshape(30, 30) / 7
     report = inspect_results(pd.DataFrame(cells, columns=["pDC", *(f"o{i}" for i in range(29))]))
-    assert (report.verdict, set(read_as(report).values())) == ("fail", {("estimate", 5)})
+    assert (report.verdict, set(read_as(report).values())) == ("fail", {("estimate", 7)})
     (matrix,) = report.details["matrices"]
     assert (matrix["columns"], matrix["zeros"]) == (30, (cells == 0).sum())
     assert (matrix["consequence"]["tests"], len(report.findings)) == (900, 2)
@@ -67,9 +69,9 @@ def test_all_cells_of_a_matrix_together():
 
 def test_columns_of_a_matrix_keep_their_own_m():
     frame = pd.DataFrame(
-        {name: np.r_[0, counts(m)] / m for name, m in {"a": 99, "b": 990, "c": 990}.items()}
+        {name: np.r_[0, counts(m)] / m for name, m in {"a": 99, "b": 891, "c": 891}.items()}
     )
-    assert [m for _, m in read_as(inspect_results(frame)).values()] == [99, 990, 990]
+    assert [m for _, m in read_as(inspect_results(frame)).values()] == [99, 891, 891]
 
 
 @pytest.mark.parametrize("mirrored", [True, False])

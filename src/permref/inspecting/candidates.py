@@ -138,6 +138,8 @@ class Known(NamedTuple):
     program: Program | None = None
     # A given m that is not used, because that program divides each row by a share of it.
     unused_m: int | None = None
+    # Whether m may be about other tests, so that it does not make these permutation p-values.
+    is_borrowed: bool = False
 
     @property
     def has_counts(self) -> bool:
@@ -145,7 +147,7 @@ class Known(NamedTuple):
 
     @property
     def says_counted(self) -> bool:
-        return bool(self.has_counts or self.formula or self.program)
+        return bool((self.has_counts and not self.is_borrowed) or self.formula or self.program)
 
     @property
     def m_differs_by_row(self) -> bool:
@@ -166,7 +168,7 @@ class Known(NamedTuple):
 def roundness(m: int | None) -> int:
     """2 for 1000 or 999, 1 for 500, 2500 or 4999, and 0 for an m that few would ask for."""
     texts = [] if m is None else [str(m), str(m + 1)]
-    patterns = ["100+", "[1-9]0*|[12]50+"]
+    patterns = ["100+", "[1-9]0+|250+|1500+"]
     return sum(any(re.fullmatch(pattern, text) for text in texts) for pattern in patterns)
 
 

@@ -19,6 +19,8 @@ Mask = NDArray[np.bool_]
 
 # Arithmetic in single precision can leave a p-value of 1 a little above it.
 _LARGEST_POSSIBLE = 1 + 1e-6
+# And 1 − p can leave a zero a little below it.
+_LEAST_POSSIBLE = -1e-15
 # The smallest values are the most precise, so this many of them are always sampled.
 _SMALLEST = 300
 # The rest of a wide table is looked at no further than this.
@@ -80,6 +82,7 @@ class Column:
         if self._parts:
             return np.concatenate([part.values for part in self._parts])
         values = self.sheet.numbers(self.index)
+        values = np.where((values < 0) & (values >= _LEAST_POSSIBLE), 0, values)
         return values if self.placeholders is None else np.where(self.placeholders, np.nan, values)
 
     @cached_property

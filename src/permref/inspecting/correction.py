@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from permref.inspecting import headings
 from permref.inspecting.candidates import Candidate, Known
 from permref.inspecting.columns import Column
 from permref.inspecting.grids import BELOW_ANY_COUNT, Fit
+from permref.inspecting.printing import FEWEST_DECIMALS
 from permref.inspecting.rules import Inspected, inspect_column
 from permref.inspecting.selection import MOST_SEARCHED_APART, Selection
 from permref.lattice import Floats
@@ -53,7 +54,9 @@ def _largest_counts(one: Inspected, fit: Fit, rows: slice) -> Floats:
     column, candidate = one.column, fit.candidate.at(rows)
     values = column.values[rows]
     with np.errstate(invalid="ignore", over="ignore"):
-        slack = column.sample.printing.slack(values)
+        # A cell such as 0.2 has only dropped its zeros, unless it falls between two steps.
+        widest = np.maximum(0.5 * 10.0**-FEWEST_DECIMALS, 1 / candidate.steps)
+        slack = np.minimum(column.sample.printing.slack(values), widest)
         if one.preferences(fit).unrounded:
             slack = np.minimum(slack, _UNROUNDED_SLACK / candidate.steps)
         if candidate.formula is EXACT:
@@ -100,10 +103,10 @@ class Assessed(NamedTuple):
     open_candidates: list[OpenCandidate]
 
 
-def assess(one: Inspected, alpha: Fraction, total: int | None) -> Assessed:
-    column, settled = one.column, one.settled
+def assess(one: Inspected, alpha: Fraction, given: Known) -> Assessed:
+    column, settled, total = one.column, one.settled, given.total
     if settled is None or settled.m is None:
-        opened = [_if_true(one, fit, alpha) for fit in one.open_fits]
+        opened = [_if_true(one, fit, alpha, given) for fit in one.open_fits]
         return Assessed(one, [None] * len(column.parts), None, opened)
     after = corrected_values(one, one.chosen[0], total)
 
@@ -152,13 +155,13 @@ def _consequence(
     )
 
 
-def _if_true(one: Inspected, fit: Fit, alpha: Fraction) -> OpenCandidate:
+def _if_true(one: Inspected, fit: Fit, alpha: Fraction, given: Known) -> OpenCandidate:
     candidate, m = fit.candidate, fit.candidate.single_m
     before = discoveries(one.column.values, alpha)["benjamini_hochberg"]
     after = before if candidate.is_valid else None
     if not candidate.is_valid and candidate.m is not None:
         after = discoveries(corrected_values(one, fit, None), alpha)["benjamini_hochberg"]
-    can_be_told = m and not one.known.has_counts
+    can_be_told = m and not (given.has_counts or one.known.has_counts)
     told = Inspected(one.column, one.known._replace(m=m)).settled if can_be_told else None
     return OpenCandidate(candidate, before, after, bool(told and told.formula is candidate.formula))
 
@@ -194,19 +197,17 @@ def _by_part(one: Inspected, fits: list[Fit], known: Known, is_sure: bool) -> di
     return {part.index: Correction(values[i], assumed) for i, part in enumerate(one.column.parts)}
 
 
-def with_corrections(table: Sheet, added: dict[int, Correction]) -> Sheet:
-    """The table with one more column at its end for each correction."""
+def with_corrections(table: Sheet, read: Sheet, added: dict[int, Correction]) -> Sheet:
+    """The table with one more column for each correction, which only the rows `read` have."""
     header, columns = list(table.header), list(table.columns)
     for index, correction in added.items():
         name = f"{table.header[index]}_corrected"
         while name in header:
             name += "_again"
         header.append(name)
-        columns.append(_as_text(correction.values, table.decimal_mark))
+        values = np.full(len(table), np.nan)
+        values[np.isin(table.lines, read.lines)] = correction.values
+        distinct, position = np.unique(values, return_inverse=True)
+        texts = [repr(p).replace(".", read.decimal_mark) for p in distinct.tolist()]
+        columns.append(np.where(np.isnan(distinct), "NA", np.array(texts, TEXT))[position])
     return replace(table, header=header, columns=columns)
-
-
-def _as_text(values: Floats, decimal_mark: str) -> Any:
-    distinct, position = np.unique(values, return_inverse=True)
-    texts = ["NA" if np.isnan(p) else repr(p).replace(".", decimal_mark) for p in distinct.tolist()]
-    return np.array(texts, TEXT)[position]

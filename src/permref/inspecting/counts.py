@@ -123,7 +123,7 @@ def statements_of_m(column: Column, known: Known) -> Iterator[Known]:
         found = _STATED_M.findall(column.name if place == "heading" else sheet.preamble)
         stated = {int("".join(groups).replace(",", "")[:12]) for groups in found}
         if len(stated) == 1 and (m := stated.pop()) <= MAX_M:
-            yield known._replace(m=m, sources=[Source(place, m)])
+            yield known._replace(m=m, sources=[Source(place, m)], is_borrowed=place == "preamble")
 
 
 def step_past_one(column: Column, known: Known) -> Iterator[Known]:
@@ -137,9 +137,8 @@ def step_past_one(column: Column, known: Known) -> Iterator[Known]:
 
 def _whole_numbers(column: Column) -> Iterator[tuple[int, Floats]]:
     for index, numbers in column.neighbours():
-        # A column without a heading holds row numbers.
-        in_range = column.sheet.header[index] and ((numbers >= 0) & (numbers <= MAX_M)).all()
-        if in_range and not (2 * numbers % 1).any():
+        in_range = ((numbers >= 0) & (numbers <= MAX_M)).all() and not (2 * numbers % 1).any()
+        if in_range and not headings.is_position(column.sheet.header[index]):
             yield index, numbers
 
 

@@ -48,6 +48,11 @@ def of_candidate(candidate: Candidate) -> str:
     return f"{formula} with {m}{total}"
 
 
+def validity(candidate: Candidate) -> str:
+    valid = "slightly liberal" if candidate.formula in _CAUTIONS else "valid"
+    return valid if candidate.is_valid else "invalid"
+
+
 def of_sources(sources: Sequence[Source]) -> str:
     """Such as "the given m = 999 and b in column 'hits'"."""
     return " and ".join(_SOURCES[place].format(detail) for place, detail in sources)
@@ -104,7 +109,7 @@ def _grounds(one: Inspected) -> str:
     if known.has_counts:
         text = f"The values fit {of_sources(known.sources)}"
     elif not one.shows_grid:
-        text = "The values could be counts" if known.says_counted else "The heading says counts"
+        text = "The values are too few or too short to show a grid"
     elif fit.candidate.varies:
         text = "The values are simple fractions of differing denominators"
     else:
@@ -146,7 +151,7 @@ def _if_it_is(one: OpenCandidate) -> str:
     fate = "stand" if one.after == one.before else f"fall to {one.after or 0:,} once corrected"
     fate = "may not stand" if one.after is None else fate
     effect = f", and its Benjamini–Hochberg discoveries ({one.before:,}) {fate}" * bool(one.before)
-    meaning = "valid" if one.candidate.is_valid else f"too small{effect}"
+    meaning = validity(one.candidate) if one.candidate.is_valid else f"too small{effect}"
     return f"If it is {of_candidate(one.candidate)}, it is {meaning}."
 
 
@@ -190,7 +195,7 @@ def about_table(table: Sheet, selection: Selection, others: list[int]) -> Iterat
     """How it was read, and what was left out: for a reason, or among the `others`."""
     notes = list(table.notes)
     if any(one.column.parts[0].placeholders is not None for one in selection.inspected):
-        notes.append("Took the zeros on the diagonal, and in any empty triangle, as placeholders.")
+        notes.append("Took the diagonal, and any triangle of zeros, as placeholders.")
     reasons = {index: reason.value for index, reason in selection.left_out.items()}
     by_reason: dict[str, list[str]] = {}
     for index, why in (reasons | dict.fromkeys(others, "text or other numbers")).items():
@@ -214,6 +219,8 @@ def about_writing(
             by_assumption.setdefault(of_candidate(assumed), []).append(repr(written.header[index]))
     for text, names in by_assumption.items():
         notes.append(f"The correction of {_listed(names)} assumes {text}, which is not settled.")
+    if doubted := [repr(written.header[index]) for index in added if index in selection.left_out]:
+        notes.append(f"Only for this file, took {_listed(doubted)} for permutation p-values.")
     inspected = (part for one in selection.inspected for part in one.column.parts)
     if unsettled := [part.name for part in inspected if part.index not in added]:
         notes.append(f"Not corrected, as m is not settled: {_listed(unsettled)}.")

@@ -12,6 +12,7 @@ from permref.formulas import DOUBLED, ESTIMATE, EXACT, UPPER_BOUND
 from permref.inputs import MAX_M
 from permref.inspecting.candidates import COMMON_M, SOUGHT, Candidate, Known, is_usual, roundness
 from permref.inspecting.columns import Column, ColumnSample
+from permref.inspecting.printing import FEWEST_DECIMALS
 from permref.lattice import Floats
 from permref.precision import FLOAT32_ERROR
 
@@ -35,6 +36,8 @@ _CHANCE_OF_SIMPLE = 0.1
 _MOST_SHARED_FACTOR = 32
 # A value that needs a larger denominator than this is continuous, and not a count.
 _MOST_DRAWS_FOR_A_ROW = 10**6
+# The sums of an exact test can err by a shift this small, so only a usual m vouches for one.
+_LEAST_CLEAR_SHIFT = 1e-12
 # The numbers of units for which the grids of exact tests are known.
 _EXACT_SIZES = range(5, 41)
 
@@ -125,7 +128,7 @@ def shifted_candidates(sample: ColumnSample, m: int, least: int = 1) -> Iterator
         if low.max() > high.min():
             central = np.argsort(np.abs(values - 0.5))[: max(3, len(values) // 2)]
             low, high = low[central], high[central]
-        if 0 < low.max() <= 1.01 * high.min():
+        if (0 if is_usual(m) else _LEAST_CLEAR_SHIFT) < low.max() <= 1.01 * high.min():
             yield Candidate(EXACT, m, max(2, round(1 / (low.max() + high.min()))))
         elif whole_steps:
             return
@@ -175,7 +178,7 @@ def measured(sample: ColumnSample, candidate: Candidate) -> Fit:
     if printing.style != "decimals" or not here.single_m or candidate.formula is EXACT:
         return Fit(candidate, float(log_chance))
     # On a grid finer than the print, each value is so short only by luck.
-    finer = max(1, here.steps / 10**printing.precision.decimals)
+    finer = max(1, here.steps / 10 ** max(printing.precision.decimals, FEWEST_DECIMALS))
     suits = -int(used.sum()) * math.log(finer) > UNLIKELY
     as_written = suits and here.fits(sample.values, sample.values * FLOAT32_ERROR + 1e-15)
     return Fit(candidate, float(log_chance), suits, as_written)

@@ -15,14 +15,14 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
     compiled = re.compile(pattern)
 
     def matches(heading: str) -> bool:
-        forms = {heading, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)}
+        forms = {heading, re.sub(r"(?<=[a-z])(?<!Mc)(?=[A-Z])", " ", heading)}
         return any(compiled.search(re.sub(r"[\W_]+", " ", form).lower().strip()) for form in forms)
 
     return matches
 
 
 _P = r"p(v|vals?|values?)?"
-_HINT = r"(perms?|emp|empirical|sims?|simulated|mc)"
+_HINT = r"(perms?|emp|empirical|sims?|simulated|mc(?! nemar))"
 # But null_p95 and perm_p2_5 are percentiles.
 is_p_value = _matcher(
     rf"pval|\b(raw|nom|adj|permutation|{_HINT})?(?!(?<= )p\d ?\d)"
@@ -30,15 +30,20 @@ is_p_value = _matcher(
     r"|^emp ?\d$|^pr ([a-z]+|z .*|.* sim)$|^signif"
 )
 is_adjusted = _matcher(
-    r"(?<!un)(?<!un )(adj|corr(ected)?\b)|fdr|qval|bonf|holm|hochberg|sidak|thresh|log"
-    r"|\b(q|bh|by)\b"
+    r"(?<!un)(?<!un )(adj(?!ac|uv|ec)|corr(ected)?\b)|fdr|qval|bonf|holm|hochberg|sidak|thresh"
+    r"|log(?![iy]| ?rank)|\b(q|bh|by|(neg)?l[gn] ?p|l[gn])\b"
 )
 is_parametric = _matcher(
     rf"\b({_P})?(t ?test|t|z|zsim|norm|nominal|wald|lrt|asymp\w*|param\w*|chisq|anova|beta)\b"
 )
 # But not sperm, hypermethylated or permeability.
 _PERM = rf"\b(n|num|{_P})?perm(?!i|ea|an[ea])|permut|resampl|monte"
-_is_permutation = _matcher(rf"{_PERM}|\b({_P})?{_HINT}({_P})?\d*\b")
+_is_permutation = _matcher(rf"{_PERM}|\b({_P})?{_HINT}(pv|pvals?|pvalues?|\d*)\b|^{_HINT}p$")
+# These may stand over something derived from p-values: a flag, or the end of an interval.
+may_be_flag = _matcher(r"\b(sig|signif\w*|flag|reject\w*|pass\w*|ok|below|0 0\d+|0?05)\b")
+_may_be_limit = _matcher(r"\b(low(er)?|upper|lo|hi|high|lwr|upr|[lu]?c[il]\d*|[lu]b|bound|se)\b")
+# Row numbers have no heading. The observed statistic's rank is b + 1, which would pass for b.
+is_position = _matcher(r"^$|\brank\b")
 # A permutation p-value of a maximum statistic, which needs no further adjustment.
 is_family_wise = _matcher(r"fwer?\b|^emp2$|max ?t")
 # A heading that states m, and one that is only consistent with it.
@@ -54,7 +59,7 @@ is_other_quantity = _matcher(
 
 def says_counted(heading: str) -> bool:
     """Whether it hints at counting, and not, as z_sim does, at a law fitted to the draws."""
-    return _is_permutation(heading) and not is_parametric(heading)
+    return _is_permutation(heading) and not (is_parametric(heading) or _may_be_limit(heading))
 
 
 def plainly_names_p_value(heading: str) -> bool:

@@ -90,25 +90,28 @@ def inspection(source: Any, options: Options) -> tuple[Report, Callable[[Path], 
     total = None if options.total is None else whole_number("total", options.total, 2)
     column = [options.column] if isinstance(options.column, str | int) else options.column
     names = list(map(str, () if column is None else column))
-    table = _read_table(source, options, names)
+    whole, table = _read_table(source, options, names)
     known = _known(table, options, total)
 
     selection = select(table, names, known)
-    assessments = [assess(one, alpha, total) for one in selection.inspected]
+    assessments = [assess(one, alpha, known) for one in selection.inspected]
     given = {key: getattr(options, key) for key in ("m", "m_column", "b_column", "formula")}
     settings = {"column": names, **given, "total": total, "alpha": float(alpha)}
     report = build_report(table, selection, assessments, settings)
-    return report, partial(_write_corrected, table, selection, known)
+    return report, partial(_write, whole, table, selection, known)
 
 
-def _read_table(source: Any, options: Options, names: list[str]) -> Sheet:
+def _read_table(source: Any, options: Options, names: list[str]) -> tuple[Sheet, Sheet]:
+    """The whole table, and the same without its summary rows."""
     if isinstance(source, str | os.PathLike):
         columns = [*names, *filter(None, (options.m_column, options.b_column))]
         read = partial(read_every_row, columns=columns, is_sought=partial(is_sought, names))
-        return without_foot(read(os.fspath(source), sheet=options.sheet, encoding=options.encoding))
+        whole = read(os.fspath(source), sheet=options.sheet, encoding=options.encoding)
+        return whole, without_foot(whole)
     if not hasattr(source, "axes"):
         raise TypeError(f"path_or_frame must be a path or a DataFrame, got {brief(source)}")
-    return Sheet.from_frame(source if source.ndim == 2 else source.to_frame(source.name or "p"))
+    whole = Sheet.from_frame(source if source.ndim == 2 else source.to_frame(source.name or "p"))
+    return whole, whole
 
 
 def _known(table: Sheet, options: Options, total: int | None) -> Known:
@@ -138,7 +141,7 @@ def _known(table: Sheet, options: Options, total: int | None) -> Known:
     return Known(m, b, total, formula, sources)
 
 
-def _write_corrected(table: Sheet, selection: Selection, known: Known, path: Path) -> str:
+def _write(whole: Sheet, table: Sheet, selection: Selection, known: Known, path: Path) -> str:
     added = corrections(table, selection, known)
     if not added:
         why = "m and the formula are not settled for any column"
@@ -149,5 +152,5 @@ def _write_corrected(table: Sheet, selection: Selection, known: Known, path: Pat
         else:
             why += ". Give --m, --m-column or --b-column"
         raise InputError(f"nothing was written to {path}: {why}")
-    corrected = with_corrections(table, added)
+    corrected = with_corrections(whole, table, added)
     return findings.about_writing(path, corrected, selection, added, write_sheet(corrected, path))

@@ -13,7 +13,7 @@ from permref.precision import FLOAT32_ERROR, Precision, fewest_decimals, fit_flo
 Style = Literal["full", "decimals", "digits"]
 
 # Nobody rounds to this many decimals, and a p-value is never rounded to fewer than the second.
-_FULL_DECIMALS, _FEWEST_DECIMALS = 10, 2
+_FULL_DECIMALS, FEWEST_DECIMALS = 10, 2
 # So many values, all short of the last decimal, show rounding to significant digits.
 _SHORTENED_VALUES = 5
 # Programs print this many significant digits or more by default, and to every column alike.
@@ -83,8 +83,8 @@ def _precision(texts: list[str], values: Floats) -> Precision:
     if not (values % 1).any():
         # 0.000 shows three decimals, but a bare 0 or 1 shows nothing, and nor does 0.0.
         shown = max((len(text.partition("e")[0].partition(".")[2]) for text in texts), default=0)
-        decimals = max(shown, _FEWEST_DECIMALS)
-        return Precision(decimals, decimals + 1, padded=shown >= _FEWEST_DECIMALS)
+        decimals = max(shown, FEWEST_DECIMALS)
+        return Precision(decimals, decimals + 1, padded=shown >= FEWEST_DECIMALS)
     precision = Precision.of(texts)
     # Rounding shows through the noise of binary arithmetic, as in 0.30000000000000004.
     if places := fewest_decimals(values, most=min(precision.digits - 1, _DEFAULT_DIGITS)):
@@ -108,7 +108,7 @@ def _nothing_is_rounded(others: Iterable[Floats], decimals: int) -> bool:
     found = False
     for numbers in others:
         precision = Precision.of_doubles(numbers)
-        if _FEWEST_DECIMALS <= precision.decimals <= max(decimals, _CHOSEN_DECIMALS):
+        if FEWEST_DECIMALS <= precision.decimals <= max(decimals, _CHOSEN_DECIMALS):
             return False
         found |= precision.digits >= _DEFAULT_DIGITS and _style(numbers, precision) != "decimals"
     return found

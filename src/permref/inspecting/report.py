@@ -132,14 +132,14 @@ def _what_it_is(assessed: Assessed) -> tuple[str, str]:
         return "is not valid: it has values outside 0 to 1.", ""
     if settled and settled.is_valid:
         no_zero = "has no zero, and " * (not one.has_zero)
-        return f"{no_zero}fits {named(settled)}, which is valid.", ""
+        return f"{no_zero}fits {named(settled)}, which is {findings.validity(settled)}.", ""
     if settled:
         option = "--m-column or --b-column" if settled.varies else "--m"
         advice = f"{option} to see which discoveries stand" * (settled.m is None)
         return f"is not valid: it is {named(settled)}, which leaves out the observed data.", advice
     if not readings:
         return findings.doubt(one), ""
-    texts = [f"the {'in' * (not each.is_valid)}valid {named(each)}" for each, *_ in readings]
+    texts = [f"the {findings.validity(each)} {named(each)}" for each, *_ in readings]
     if one.looks_exact or not one.is_counted:
         texts.insert(0, "an exact test" if one.looks_exact else "ordinary p-values, rounded")
     by_m = {each.is_settled_by_m for each in readings if each.candidate.m is not None} == {True}
@@ -192,10 +192,7 @@ def _discoveries_table(facts: Facts) -> Table:
         "The last column is the least m at which any could survive; for Benjamini–Hochberg, if the "
         "rows now at b = 0 stayed there."
     )
-    title = f"Discoveries in {_subject(facts)} at alpha = {effect['alpha']:g}"
+    subject = "the matrix" if "columns" in facts else repr(facts["name"])
+    title = f"Discoveries in {subject} at alpha = {effect['alpha']:g}"
     header = ["method", "as given (tests)", "corrected (tests)", "permutations needed"]
     return Table(title, header, rows, caption)
-
-
-def _subject(facts: Facts) -> str:
-    return "the matrix" if "columns" in facts else repr(facts["name"])

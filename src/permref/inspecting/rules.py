@@ -47,12 +47,14 @@ def inspect_column(column: Column, known: Known, trusts_file: bool = True) -> "I
     if known.m_differs_by_row and isinstance(known.m, int):
         known = known._replace(m=None, unused_m=known.m, sources=known.sources[1:])
     alone, in_file = Inspected(column, known), [counts.step_past_one(column, known)]
-    if not known.has_counts and not (alone.settled and alone.shows_usual_m):
+    if not known.has_counts and not (alone.settled and alone.settled.m and alone.shows_usual_m):
         in_file.append(counts.explaining_columns(column, known))
-        if trusts_file and not known.m_differs_by_row:
-            in_file.append(counts.statements_of_m(column, known))
+    if not known.has_counts and trusts_file and not known.m_differs_by_row:
+        in_file.append(counts.statements_of_m(column, known))
     for told in chain(*in_file):
-        found = Inspected(column, told)
+        # A title may speak of other tests, so it accuses only values that show a grid.
+        is_doubtful = told.is_borrowed and alone.has_zero and not alone.shows_grid
+        found = Inspected(column, told._replace(is_borrowed=is_doubtful))
         if told.b is not None and counts.values_follow(column, told, found.fits):
             return found
         # An m that fits only because its grid is so fine yields to a grid that the values show.
@@ -133,11 +135,16 @@ class Inspected:
 
     @property
     def is_counted(self) -> bool:
-        if self.is_told or not self.shows_grid:
+        if self.is_told or not self.shows_grid or self.known.is_borrowed:
             return self.is_told
         # A few fractions and a zero may come of exact tests, so they are not enough to accuse.
         has_enough = self.sample.informative.sum() >= FEW_VALUES or self.shows_usual_m
-        return has_enough or not self.has_zero or grids.fills_grid(self.sample, self.best)
+        has_enough = has_enough or grids.fills_grid(self.sample, self.best)
+        # Nor are tenths, or shares of a round sample under a heading such as p.
+        name, steps = self.column.name, self.best.single_m and self.best.steps
+        is_plain = len(name) > 1 and headings.plainly_names_p_value(name)
+        may_be_shares = steps and (10 % steps == 0 or (steps % 10 == 0 and not is_plain))
+        return not self.has_zero or (has_enough and not may_be_shares)
 
     @property
     def is_named(self) -> bool:
@@ -151,8 +158,9 @@ class Inspected:
         rivals, printing = self.likeliest if self.is_named else self.fits, self.sample.printing
         if not self.has_zero or all(fit.candidate.is_valid for fit in rivals):
             return False
-        is_bare = not self.sample.informative.any()
-        if printing.is_uncut and (is_bare or any(fit.as_written for fit in rivals)):
+        is_bare, scale = not self.sample.informative.any(), 10**printing.precision.decimals
+        is_whole = any(fit.as_written and fit.candidate.steps <= scale for fit in rivals)
+        if printing.is_uncut and (is_bare or is_whole):
             return True
         at_zero = [fit.candidate.at(self.column.zeros) for fit in rivals]
         at_zero += [ANY_FINE_GRID] * (self.may_hide_grid and not self.is_named)
@@ -171,7 +179,9 @@ class Inspected:
         if self.known.has_counts:
             return self.best.is_plain or self.known.b is not None or first.log_chance < BEYOND_LUCK
         is_shifted = self.best.formula is EXACT and first.is_shown
-        return self.shows_usual_m or is_shifted or self.preferences(first).pile
+        # An exact test also piles up on its least value.
+        is_piled = self.preferences(first).pile and (self.is_told or is_usual(self.best.single_m))
+        return self.shows_usual_m or is_shifted or is_piled
 
     @cached_property
     def chosen(self) -> list[Fit]:
@@ -187,16 +197,23 @@ class Inspected:
         if not self.chosen:
             return None
         level, *rivals = (roundness(fit.candidate.single_m) for fit in self.chosen)
+        first = self.chosen[0].candidate
         has_ground = self.known.has_counts or self.shows_grid or self.chosen[0].suits_print
-        if has_ground and level > max(rivals, default=-1):
-            return self.chosen[0].candidate
-        return self.chosen[0].candidate._replace(m=None)
+        is_guess = self._is_multiple(first) and not self.known.is_default(first.single_m)
+        is_named = has_ground and not is_guess and level > max(rivals, default=-1)
+        return first if is_named else first._replace(m=None)
+
+    def _is_multiple(self, own: Candidate) -> bool:
+        """Whether its formula also fits on a coarser grid, which its own only subdivides."""
+        alike = (one.steps for one, *_ in self.fits if one.formula is own.formula and one.single_m)
+        return any(steps < own.steps and own.steps % steps == 0 for steps in alike)
 
     @property
     def m_is_proved(self) -> bool:
         """Whether the settled m is more than the likeliest, or than a program's default."""
         is_plain = self.sample.printing.is_uncut and self.sample.informative.sum() >= FEW_VALUES
-        return len(self.chosen) == 1 and (self.known.has_counts or self.shows_grid or is_plain)
+        is_alone = len(self.chosen) == 1 and not self._is_multiple(self.chosen[0].candidate)
+        return is_alone and (self.known.has_counts or self.shows_grid or is_plain)
 
     @property
     def verdict(self) -> str:
@@ -212,7 +229,7 @@ class Inspected:
         if self.rule == "printed zero" and self.may_hide_grid:
             return [*self.first(valid=False), Fit(ANY_FINE_GRID, 0)]
         found = [*self.first(valid=True), *self.first(valid=False)]
-        if not self.is_counted:
+        if not (self.is_counted or self.known.has_counts):
             found = [fit for fit in found if fit.as_written or fit.log_chance < BEYOND_LUCK]
             found = [] if headings.is_parametric(self.column.name) else found
         return sorted(found, key=self.preferences, reverse=True)

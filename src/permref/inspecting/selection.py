@@ -4,12 +4,14 @@ Headings and ranges give a shortlist. Each column on it goes through the rules, 
 then compared, since a column may explain its neighbour or show it to hold ordinary p-values.
 """
 
+from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from permref.files.sheet import Sheet, spread_rows
+from permref.formulas import ESTIMATE
 from permref.inspecting import headings
 from permref.inspecting.candidates import Known, Source
 from permref.inspecting.columns import Column
@@ -71,7 +73,15 @@ def select(sheet: Sheet, names: list[str], known: Known) -> Selection:
         found += _together_or_apart(column, own, trusts_file)
     found = [_with_help_of_neighbour(one, found) for one in found]
     if not names:
-        found = [_unless_another_is_valid(one, found) for one in found]
+        valid = [one for one in found if one.verdict == "pass"][:MOST_SEARCHED_APART]
+        found = [_unless_another_is_valid(one, valid) for one in found]
+        for index in [i for i, why in left_out.items() if why is LeftOut.UNNAMED and valid]:
+            # It may have text among its numbers.
+            with suppress(ValueError):
+                is_share = headings.is_other_quantity(sheet.header[index])
+                if not is_share and (one := _at_m_of(valid, Column(sheet, index))):
+                    found.append(one)
+                    del left_out[index]
         for one in found:
             if reason := _reason_to_leave_out(one, found):
                 left_out |= {part.index: reason for part in one.column.parts}
@@ -107,7 +117,8 @@ def _shortlist_by_heading(sheet: Sheet) -> tuple[_Shortlist, dict[int, LeftOut]]
     left_out = {}
     for index in sorted(set(range(len(sheet.header))) - claimed):
         heading, inside = sheet.header[index], _share_inside(sheet, index)
-        is_named = headings.is_p_value(heading)
+        is_flag = headings.may_be_flag(heading) and inside and not _has_fractions(sheet, index)
+        is_named = headings.is_p_value(heading) and not is_flag
         if headings.is_adjusted(heading) and (is_named or inside >= _INSIDE):
             left_out[index] = LeftOut.ADJUSTED
         elif is_named and inside >= (_INSIDE if len(heading) <= 2 else _INSIDE_IF_NAMED):
@@ -150,6 +161,7 @@ def _layouts(sheet: Sheet) -> list[tuple[Program, list[int]]]:
     found: list[tuple[Program, list[int]]] = []
     free = [index for index in range(len(sheet.header)) if _is_numeric(sheet, index)]
     texts = [*sheet.header, *sheet.preamble.splitlines()[:_TITLE_LINES]]
+    texts += [f"row {label}" for label in sheet.columns[0][-2:]]
     words = {spelling for text in texts for spelling in spellings(text)}
     for program in filter(lambda program: program.wrote(words), all_programs()):
         indices = [index for index in free if program.holds_p_values(sheet.header[index])]
@@ -191,7 +203,9 @@ def _without_placeholders(sheet: Sheet, indices: list[int]) -> list[Column]:
         return columns
     square = np.array([column.values for column in columns])
     above, below = np.nan_to_num([np.triu(square, 1), np.tril(square, -1).T])
-    if square.diagonal().any() or (above.any() and below.any() and not np.allclose(above, below)):
+    ones = above.any() != below.any() and (square.diagonal() == 1).all()
+    is_lopsided = above.any() and below.any() and not np.allclose(above, below)
+    if is_lopsided or (square.diagonal() != ones).any():
         return columns
     # Some programs fill one triangle, and leave the other at zero as well.
     lower = np.tri(len(square), dtype=bool)
@@ -201,14 +215,12 @@ def _without_placeholders(sheet: Sheet, indices: list[int]) -> list[Column]:
 
 def _proves_itself(column: Column) -> bool:
     """Whether it has steps that only permutations give, such as 1/1001. Shares give 1/200."""
-    try:
-        if headings.is_other_quantity(column.name) or column.impossible.any():
-            return False
-    except ValueError:
-        # It has text among its numbers.
-        return False
-    alone = Inspected(column, Known())
-    return alone.shows_usual_m and alone.best.steps % 10 != 0
+    # It may have text among its numbers.
+    with suppress(ValueError):
+        if not (headings.is_other_quantity(column.name) or column.impossible.any()):
+            alone = Inspected(column, Known())
+            return alone.shows_usual_m and alone.best.steps % 10 != 0
+    return False
 
 
 def _says_counted(column: Column, program: Program | None) -> bool:
@@ -265,19 +277,30 @@ def _with_help_of_neighbour(own: Inspected, found: list[Inspected]) -> Inspected
     return own
 
 
-def _unless_another_is_valid(own: Inspected, found: list[Inspected]) -> Inspected:
+def _unless_another_is_valid(own: Inspected, valid: list[Inspected]) -> Inspected:
     """If m explains a valid column, it is no evidence against rounded p-values beside it."""
-    is_beside_valid = own.verdict != "pass" and any(one.verdict == "pass" for one in found)
-    if not is_beside_valid or _says_counted(own.column, own.known.program):
+    if not valid or own.verdict == "pass" or _says_counted(own.column, own.known.program):
         return own
-    return inspect_column(own.column, Known(), trusts_file=False)
+    alone = inspect_column(own.column, Known(), trusts_file=False)
+    return alone if alone.settled else _at_m_of(valid, own.column) or alone
+
+
+def _at_m_of(valid: list[Inspected], column: Column) -> Inspected | None:
+    """A column with a zero, read at the m of a valid neighbour, if it may then be b/m."""
+    for other in valid if column.zeros.any() and not headings.is_parametric(column.name) else []:
+        m = other.chosen[0].candidate.single_m if other.known.m is None else other.known.m
+        known = Known(m, sources=[Source("neighbour", other.column.name)], is_borrowed=True)
+        if m is not None and Inspected(column, known._replace(formula=ESTIMATE)).fits:
+            return Inspected(column, known)
+    return None
 
 
 def _reason_to_leave_out(own: Inspected, found: list[Inspected]) -> LeftOut | None:
     column = own.column
     # A hint in the heading yields to values that fit no grid, unless a zero makes them suspect.
     is_suspect = _says_counted(column, own.known.program) and (own.has_zero or own.known.has_counts)
-    if _holds_counts(own) or is_suspect:
+    has_zero_on_grid = own.has_zero and (own.shows_grid or own.known.is_borrowed)
+    if _holds_counts(own) or is_suspect or has_zero_on_grid:
         return None
     if column.impossible.any() and not headings.plainly_names_p_value(column.name):
         return LeftOut.UNNAMED_AND_OUT_OF_RANGE
@@ -287,5 +310,5 @@ def _reason_to_leave_out(own: Inspected, found: list[Inspected]) -> LeftOut | No
         return LeftOut.NO_GRID
     # Short decimals in a file that rounds nothing else may well be counts themselves.
     beside_named = any(_says_counted(one.column, one.known.program) for one in found)
-    may_be_counts = column.sample.printing.is_uncut and own.open_fits and not beside_named
-    return None if may_be_counts else LeftOut.ROUNDED
+    may_be_counts = column.sample.printing.is_uncut and (own.has_zero or not beside_named)
+    return None if may_be_counts and own.open_fits else LeftOut.ROUNDED
