@@ -144,3 +144,8 @@ def test_the_headline_does_not_call_mid_p_valid():
 def test_a_column_that_is_corrected_though_left_out_is_named(tmp_path):
     report, _ = corrected(tmp_path, "p\ninf\n0.5\n", m=1000)
     assert "took 'p' for permutation p-values" in report.findings[-1].message
+
+
+def test_the_noise_of_a_long_sum_does_not_hide_a_grid():
+    noisy = VALID * (1 + 1e-14 * np.random.default_rng(1).uniform(-1, 1, len(VALID)))
+    assert read_as(inspected({"p_perm": noisy})) == ("pass", "upper_bound", 1000)

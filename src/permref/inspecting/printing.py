@@ -24,6 +24,8 @@ _CHOSEN_DECIMALS = 4
 _FLOAT32_DIGITS = range(5, 10)
 # A double holds this many digits, so any further ones are noise.
 _CLEAN_DIGITS = 15
+# Relative to a value in full, what a long sum or a detour through logarithms may leave.
+_NOISE_OF_A_SUM = 3e-14
 # A number format may add a zero or two to rounded values. This many show that none were rounded.
 _SPARE_ZEROS = 3
 # Equation (1) gives b = 0 more than this share of 1/(m+1), unless the total is below m.
@@ -42,7 +44,8 @@ class Printing(NamedTuple):
 
     def slack(self, values: Floats) -> Floats:
         """How far the true values may be from these."""
-        return self.precision.slack(values) + np.abs(values) * FLOAT32_ERROR * self.float32
+        noise = FLOAT32_ERROR if self.float32 else _NOISE_OF_A_SUM * (self.style == "full")
+        return self.precision.slack(values) + np.abs(values) * noise
 
     @property
     def is_short(self) -> bool:
