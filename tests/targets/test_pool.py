@@ -111,6 +111,9 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(spec, tmp_path, mo
     workers = [start("dask_worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
     try:
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        # On a busy machine the workers take longer to start than the short limit below.
+        with pytest.importorskip("distributed").Client(scheduler_file=str(file)) as client:
+            client.wait_for_workers(2, timeout=60)
         monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 3)
         with running(spec, 1, json.loads(file.read_text())["address"]) as (_, run):
             results = run(tasks([]))
