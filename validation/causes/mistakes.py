@@ -270,7 +270,7 @@ DRAW_DROPPED = _replacing(
 OVERFLOW = _formula("the count wraps at 256", None, lambda b, m: (b % 256 + 1) / (m + 1))
 BURN_IN = _formula("burn-in counted in m", None, lambda b, m: (b + 1) / (m + m // 3 + 1))
 HALVED = _afterwards("an omnibus p halved", None, lambda p: p / 2)
-OTHER_SIDE = _replacing("the other side", None, tail=counting.less)
+OTHER_SIDE = _replacing("the other side", None, "wrong_tail", tail=counting.less)
 WILD_DRAWS = _replacing("outlying draws discarded", None, extreme=_wild_draws_dropped)
 LARGE_NORMAL = _replacing(
     "a wrong normal curve for large samples", None, around=_normal_curve_for_large_samples
