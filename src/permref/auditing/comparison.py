@@ -126,7 +126,7 @@ def plain_model(setup: Setup) -> Model:
     """The design's plainest sound test."""
     design = setup.design
     statistics: Sequence[Statistic] = design.statistics or [MEAN_DIFFERENCE]
-    tail = {"greater": tails.GREATER, "less": tails.LESS}.get(design.alternative, tails.ABSOLUTE)
+    tail = tails.ONE_SIDED.get(design.alternative, tails.ABSOLUTE)
     statistic = next(one for one in statistics if one.signed or tail is tails.ABSOLUTE)
     adjustment = {None: tails.RAW, "fwer": tails.HOLM, "fdr": tails.BENJAMINI_HOCHBERG}
     return Model(

@@ -78,8 +78,7 @@ def _references(
     declared: Statistic, allowed: list[Tail], comparison: Comparison, setup: Setup
 ) -> list[Model]:
     """The sound tests of that statistic, the nearest first."""
-    promise, usual = setup.error_rate.promise, comparison.usual
-    adjustments = [one for one in tails.ADJUSTMENTS if promise in one.controls] or [tails.RAW]
+    usual, adjustments = comparison.usual, tails.controlling(setup.error_rate.promise)
     models = [
         Model(declared, shuffle, tail, Formula(doubled=tail in (tails.SMALLER, BY_SIGN)))
         for shuffle in setup.design.shuffles[:1]

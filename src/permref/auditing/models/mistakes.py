@@ -157,7 +157,7 @@ def _in_counting(model: Model, alternative: str) -> Iterator[KnownMistake]:
             text = "it sets the data's absolute value against signed draws, so only one side counts"
         mended = replace(model, formula=replace(formula, doubled=True, capped=True))
         fix = None
-        if side := {"greater": tails.GREATER, "less": tails.LESS}.get(alternative):
+        if side := tails.ONE_SIDED.get(alternative):
             mended = replace(model, tail=side)
             fix = "Compare signed statistics, and always on the side that the alternative names."
         yield KnownMistake(AuditCode.TAIL_NOT_DOUBLED, text, mended, fix)

@@ -172,7 +172,7 @@ class ModelSearch:
                 yield from (replace(model, adjustment=one) for one in self._adjustments)
 
     def _relabelled_wrongly(self, statistics: Sequence[Statistic]) -> Iterator[Model]:
-        design, promised = self._design, self._error_rate
+        design = self._design
         shuffles = [one for one in WRONG_SHUFFLES if design.name in one.designs]
         bare = [
             Model(one, shuffle, tails.GREATER) for shuffle, one in product(shuffles, statistics)
@@ -182,7 +182,7 @@ class ModelSearch:
             Model(of_data, design.shuffles[0], tails.GREATER, statistic_of_draws=of_draws)
             for of_draws, of_data in permutations(statistics[:paired_up], 2)
         ]
-        adjustments = [one for one in self._adjustments if promised in one.controls] or [tails.RAW]
+        adjustments = tails.controlling(self._error_rate)
         for model in bare:
             for sided in _with_tails(model, _USUAL_TAILS):
                 if sided.tail is tails.SMALLER or not sided.formula.doubled:

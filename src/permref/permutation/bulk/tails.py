@@ -51,6 +51,8 @@ LESS = Tail("less", "that are smaller", _less)
 ABSOLUTE = Tail("absolute", "that are larger in absolute value", _absolute)
 FROM_THE_MEAN = Tail("absolute", "that are further from their mean", _from_the_mean)
 SMALLER = Tail("smaller", "in the smaller tail", _both)
+# By the alternative of a one-sided test.
+ONE_SIDED = {"greater": GREATER, "less": LESS}
 
 
 class DrawCounts(NamedTuple):
@@ -136,6 +138,11 @@ ADJUSTMENTS = (
         steps_up=True,
     ),
 )
+
+
+def controlling(error_rate: str | None) -> list[Adjustment]:
+    """The adjustments that control it. If none is promised, p-values are left raw."""
+    return [one for one in ADJUSTMENTS if error_rate in one.controls] or [RAW]
 
 
 def count(seen: Floats, drawn: Floats, tail: Tail, maximum: str | None = None) -> DrawCounts:
